@@ -1,0 +1,13 @@
+"""Names for the kinds of array that pass through the package."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Complexes: TypeAlias = NDArray[np.complex128]
+Integers: TypeAlias = NDArray[np.int64]
+Booleans: TypeAlias = NDArray[np.bool_]
+# Real as a rule, and complex under a complex step.
+Numbers: TypeAlias = NDArray[Any]

@@ -1,0 +1,13 @@
+"""What mdao-rcs raises and warns of. Each message names the cause and the cure."""
+
+
+class InputError(ValueError):
+    """Input from which no right answer can be had."""
+
+
+class TooLargeError(MemoryError):
+    """A job that cannot fit in memory, refused before any large allocation."""
+
+
+class AccuracyWarning(UserWarning):
+    """Input that gives an answer, but one that may be far from the truth."""

@@ -1,0 +1,1 @@
+"""Triangle meshes: their topology, measures and built-in shapes."""
