@@ -1,0 +1,127 @@
+"""The surface of a metal body."""
+
+import copy
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mdao_rcs.arrays import Booleans, Floats, Integers, Numbers
+from mdao_rcs.errors import InputError
+from mdao_rcs.geometry import checks
+from mdao_rcs.geometry.mirror import with_image
+from mdao_rcs.geometry.topology import Topology, find_parts
+
+
+class Mesh:
+    """A triangle mesh in metres: closed bodies, open sheets and junctions between them.
+
+    The vertices are kept as given. The triangles keep their order and are wound outward on closed parts.
+    With `symmetry="y"` the mesh is either half of a body that is its own mirror image in y = 0.
+
+    vertices:  (n, 3), read-only
+    triangles: (T, 3), read-only
+    closed:    (T,) whether a triangle belongs to a closed part of the whole body
+    seam:      (n,) whether a vertex is held in the mirror plane; none is without symmetry
+    """
+
+    def __init__(self, vertices: ArrayLike, triangles: ArrayLike, symmetry: str | None = None) -> None:
+        if symmetry not in (None, "y"):
+            raise InputError(f'symmetry must be "y", for a half model, or None, not {symmetry!r}')
+        points = checks.checked_vertices(vertices)
+        self.symmetry = symmetry
+        self.triangles: Integers = checks.checked_triangles(triangles, len(points))
+        self.seam: Booleans = checks.find_seam(points.real) & (symmetry is not None)
+        self._place(points)
+        self.closed: Booleans = self._orient()
+        self.triangles.flags.writeable = False
+        self.topology = Topology.of(self.triangles)
+
+    def moved(self, vertices: ArrayLike) -> "Mesh":
+        """The same topology, orientation and seam at new coordinates, which a complex step may make complex."""
+        points = checks.checked_vertices(vertices)
+        if points.shape != self.vertices.shape:
+            raise InputError(f"moved vertices must have shape {self.vertices.shape}, not {points.shape}")
+        mesh = copy.copy(self)
+        mesh._place(points)
+        return mesh
+
+    def whole(self) -> "Mesh":
+        """The whole body: a half model's vertices and triangles first, then their images."""
+        return self if self.symmetry is None else Mesh(*self._whole_arrays())
+
+    def pinned(self, values: Numbers) -> Numbers:
+        """Coordinates, displacements or gradients, (..., n, 3), with y zero on the seam."""
+        return np.where(self.seam[:, None] & (np.arange(3) == 1), 0.0, values)
+
+    @property
+    def corners(self) -> Numbers:
+        """(T, 3, 3): the coordinates of each triangle's corners."""
+        return self.pinned(self.vertices)[self.triangles]
+
+    @property
+    def in_plane(self) -> Booleans:
+        """(T,) the triangles that lie in the mirror plane, such as a thin vertical tail's."""
+        return np.asarray(self.seam[self.triangles].all(axis=1))
+
+    @property
+    def seam_sides(self) -> Booleans:
+        """(T, 3) the sides at which a triangle meets its own image."""
+        on_seam = self.seam[self.topology.edges].all(axis=1)
+        return np.asarray(on_seam[self.topology.edge_of] & ~self.in_plane[:, None])
+
+    @property
+    def edge_lengths(self) -> Floats:
+        """(E,) in metres, in the order of `topology.edges`."""
+        start, end = self.vertices.real[self.topology.edges.T]
+        return np.asarray(np.linalg.norm(end - start, axis=1))
+
+    @property
+    def area(self) -> float:
+        """The whole body's area in m², counting one side of a sheet."""
+        vertices, triangles = self._whole_arrays()
+        a, b, c = vertices.real[triangles.T]
+        return float(np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2)
+
+    @property
+    def volume(self) -> float:
+        """The volume in m³ inside the whole body's closed parts."""
+        corners = self.corners.real[self.closed]
+        centre = self.vertices.real.mean(axis=0) * (1, self.symmetry is None, 1)
+        return float(np.linalg.det(corners - centre).sum() / 6) * (1 if self.symmetry is None else 2)
+
+    @property
+    def unknowns(self) -> int:
+        """The order of the largest system solved: k - 1 for each edge of k triangles, more across a seam."""
+        even = int((self.topology.valence - 1).sum())
+        inner = np.broadcast_to(~self.in_plane[:, None], self.triangles.shape) & ~self.seam_sides
+        return max(even, len(self.topology.neighbours(inner)[0]) + int(self.seam_sides.sum()))
+
+    def __repr__(self) -> str:
+        half = "" if self.symmetry is None else f", symmetry={self.symmetry!r}"
+        return f"Mesh({len(self.vertices)} vertices, {len(self.triangles)} triangles{half})"
+
+    def _place(self, points: Numbers) -> None:
+        points.flags.writeable = False
+        self.vertices: Numbers = points
+        corners = self.corners.real
+        checks.require_area(corners)
+        if self.symmetry is not None:
+            checks.require_one_side(corners)
+
+    def _whole_arrays(self) -> tuple[Numbers, Integers]:
+        if self.symmetry is None:
+            return self.vertices, self.triangles
+        return with_image(self.pinned(self.vertices), self.triangles, self.seam)
+
+    def _orient(self) -> Booleans:
+        """Wind each part alike, and closed parts outward. Returns which triangles are on closed parts."""
+        vertices, triangles = self._whole_arrays()
+        parts = find_parts(triangles, Topology.of(triangles))
+        winding = np.where(parts.flip, -1.0, 1.0)
+        volumes = np.linalg.det((vertices.real - vertices.real.mean(axis=0))[triangles])
+        # A sheet has no outside, so it follows most of its triangles.
+        votes = np.bincount(parts.label, winding * np.where(parts.closed, volumes, 1.0))
+        own = slice(len(self.triangles))
+        flip = (parts.flip != (votes[parts.label] < 0))[own]
+        self.triangles[flip] = self.triangles[flip][:, [0, 2, 1]]
+        return parts.closed[own]
