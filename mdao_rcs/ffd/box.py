@@ -30,8 +30,8 @@ class FFD:
         arrays = tuple(finite("control points", block) for block in blocks)
         if not arrays or any(a.ndim != 4 or a.shape[3] != 3 or min(a.shape[:3]) < 2 for a in arrays):
             raise InputError(
-                "An FFD box is a list of blocks of shape (ni, nj, nk, 3), with at least 2 control points each "
-                f"way, not of {[a.shape for a in arrays]}. Give volumes, not surfaces."
+                "An FFD box is a list of blocks of shape (ni, nj, nk, 3), with 2 or more control points "
+                f"each way, not of {[a.shape for a in arrays]}. Give volumes, not surfaces."
             )
         for array in arrays:
             array.flags.writeable = False
@@ -158,15 +158,15 @@ def _check_shape(shape: Sequence[int]) -> None:
     whole = counts.shape == (3,) and counts.dtype.kind in "iu"
     if not (whole and counts.min() >= 2 and counts.prod(dtype=float) <= _MOST_CONTROL_POINTS):
         raise InputError(
-            f"An FFD's shape is three whole numbers of 2 or more, with at most {_MOST_CONTROL_POINTS:,} control "
-            f"points in all, such as (7, 4, 2); not {shape!r}."
+            f"An FFD's shape is three whole numbers of 2 or more, with at most {_MOST_CONTROL_POINTS:,} "
+            f"control points in all, such as (7, 4, 2); not {shape!r}."
         )
 
 
 def _indices(values: ArrayLike, count: int, name: str) -> Integers:
     array = np.ravel(values)
     if len(array) and (array.dtype.kind not in "iu" or array.min() < -count or array.max() >= count):
-        raise InputError(f"The FFD box has no {name} {values}. Give whole numbers from 0 to {count - 1}.")
+        raise InputError(f"The FFD box has no {name} {values!r}. Give whole numbers from 0 to {count - 1}.")
     return array.astype(np.int64)
 
 
@@ -175,6 +175,5 @@ def _outside_message(strays: Floats, count: int) -> str:
     cure = 'Enlarge the box, or set outside="stay" to leave them where they are.'
     if len(strays) == count:
         cure = "Check that the box and the body have the same units and origin."
-    return (
-        f"{len(strays)} of {count} points lie outside the FFD box, the first at ({x:.6g}, {y:.6g}, {z:.6g}). {cure}"
-    )
+    first = f"({x:.6g}, {y:.6g}, {z:.6g})"
+    return f"{len(strays)} of {count} points lie outside the FFD box, the first at {first}. {cure}"

@@ -25,6 +25,8 @@ def volume(block: Floats) -> NdBSpline:
 
 def basis(block: Floats, parameters: Floats) -> csr_array:
     """Nᵢ(u) Nⱼ(v) Nₖ(w), of shape (points, ni·nj·nk), at `parameters` (points, 3)."""
+    if not len(parameters):
+        return csr_array((0, block.size // 3))
     spline = volume(block)
     values = NdBSpline.design_matrix(parameters, spline.t, spline.k)
     return csr_array((values.data, values.indices, values.indptr), shape=(len(parameters), block.size // 3))

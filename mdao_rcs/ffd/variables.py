@@ -37,7 +37,7 @@ def motion(points: Floats, axes: str, fixed: Integers, mirror: str | None, toler
         across = plane_axis(mirror)
         images = twins[_images(points, across, tolerance)]
         leaders = np.minimum(twins, images)
-        # +1 for a leader, −1 for its image, and 0 for a point that is its own image and so stays in the plane.
+        # +1 for a leader, −1 for its image, and 0 for a point that is its own image: it stays in the plane.
         signs[:, across] *= np.sign(images - twins)
     signs[np.isin(leaders, leaders[fixed])] = 0.0
     point, axis = np.nonzero(signs)

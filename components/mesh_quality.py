@@ -1,0 +1,53 @@
+"""Vertices to measures of the mesh's distortion."""
+
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from mdao_rcs.components.surface import SurfaceComp
+from mdao_rcs.geometry.quality import quality_measures
+from mdao_rcs.inputs import positive
+
+_DESCRIPTIONS = {
+    "area_ratio": "The least area of a triangle over its baseline's; 0 when one collapses",
+    "opening": "The least angle between two triangles over its baseline's; 0 when they fold shut",
+    "stretch": "The greatest length of an edge over the length allowed to it",
+}
+
+
+class MeshQualityComp(SurfaceComp):
+    """The worst collapse, fold and stretch in each patch of the surface.
+
+    Keep `area_ratio` and `opening` above a small number and `stretch` below 1. Past zero the mesh is broken,
+    and AnalysisError says so: ahead of the radar in a model, this spares a solve that would mean nothing.
+    """
+
+    def initialize(self) -> None:
+        super().initialize()
+        declare = self.options.declare
+        declare("longest_edge", desc="The length allowed to an edge, in metres")
+        declare("patches", default=16, types=int, lower=1, desc="The size of each output")
+        declare("rho", default=200.0, lower=1.0, desc="How closely the smooth worst follows the true worst")
+
+    def setup(self) -> None:
+        super().setup()
+        options = self.options
+        longest = positive("longest_edge", options["longest_edge"], "metres")
+        self._measures = quality_measures(options["mesh"], longest, options["patches"], options["rho"])
+        self._sparsity = {name: measure.sparsity() for name, measure in self._measures.items()}
+        for name, (rows, columns) in self._sparsity.items():
+            self.add_output(name, shape=int(rows.max()) + 1, desc=_DESCRIPTIONS[name])
+            self.declare_partials(name, "vertices", rows=rows, cols=columns)
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        for name, measure in self._measures.items():
+            with np.errstate(divide="ignore", invalid="ignore"):
+                values = measure.values(inputs["vertices"])
+            if not (values.real > 0).all():
+                raise om.AnalysisError(f"The mesh is broken: its {name} is {values.real.min():.3g}.")
+            outputs[name] = values
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        for name, measure in self._measures.items():
+            partials[name, "vertices"] = measure.jacobian(inputs["vertices"])[self._sparsity[name]]

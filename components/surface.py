@@ -1,0 +1,17 @@
+"""What the components that measure a surface have in common."""
+
+import openmdao.api as om
+
+from mdao_rcs.geometry.mesh import Mesh
+
+
+class SurfaceComp(om.ExplicitComponent):  # type: ignore[misc]
+    """A component with the option `mesh` and the input `vertices`, which defaults to the mesh's."""
+
+    def initialize(self) -> None:
+        self.options.declare("mesh", types=Mesh, recordable=False, desc="The baseline, whole or a half model")
+
+    def setup(self) -> None:
+        self.add_input(
+            "vertices", self.options["mesh"].vertices.copy(), units="m", desc="The mesh's vertices"
+        )
