@@ -2,6 +2,7 @@
 
 from mdao_rcs.errors import AccuracyWarning, InputError, TooLargeError
 from mdao_rcs.ffd import FFD
+from mdao_rcs.files import read_mesh, write_mesh
 from mdao_rcs.geometry import shapes
 from mdao_rcs.geometry.mesh import Mesh
 
@@ -11,5 +12,7 @@ __all__ = [
     "InputError",
     "Mesh",
     "TooLargeError",
+    "read_mesh",
     "shapes",
+    "write_mesh",
 ]

@@ -3,13 +3,15 @@
 import os
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
 from mdao_rcs.arrays import Floats
 from mdao_rcs.errors import InputError
 from mdao_rcs.files.atomic import atomic_path
-from mdao_rcs.files.text import read_text
+from mdao_rcs.files.cells import Cells, joined
+from mdao_rcs.files.text import decode, read_bytes, read_text
 from mdao_rcs.files.tokens import CUT_OFF, reals
 
 _MOST_REPEATED = 30_000_000
@@ -33,6 +35,22 @@ def write_blocks(path: str | os.PathLike[str], blocks: Sequence[Floats]) -> None
         lines += [" ".join(map(repr, row)) for row in block.T.reshape(-1, len(block)).tolist()]
     with atomic_path(path) as temporary:
         temporary.write_text("\n".join(lines) + "\n", encoding="ascii")
+
+
+def read(path: Path) -> Cells:
+    """Return the quadrilaterals of surface blocks, and the hexahedra of volume blocks."""
+    parts = []
+    for block in _blocks(decode(read_bytes(path))):
+        grid = np.arange(block.size // 3).reshape(block.shape[:3]).squeeze()
+        if grid.ndim < 2:
+            continue
+        rim = np.stack([grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]], axis=-1)
+        if grid.ndim == 2:
+            parts.append(Cells(block.reshape(-1, 3), [rim.reshape(-1, 4)]))
+        else:
+            hexahedra = np.concatenate([rim[:, :, :-1], rim[:, :, 1:]], axis=-1)
+            parts.append(Cells(block.reshape(-1, 3), [], [hexahedra.reshape(-1, 8)]))
+    return joined(parts)
 
 
 def _blocks(text: str) -> list[Floats]:

@@ -24,12 +24,13 @@ def read_text(path: str | os.PathLike[str]) -> str:
         raise InputError(f"Cannot read {path}: {error}") from error
 
 
-def read_bytes(path: str | os.PathLike[str]) -> bytes:
-    """Return a file's content."""
-    if Path(path).is_dir():
+def read_bytes(path: str | os.PathLike[str], most: int = -1) -> bytes:
+    """Return a file's content, or its first `most` bytes."""
+    if os.path.isdir(path):
         raise InputError(f"Cannot read {path}: it is a folder. Give the name of a file.")
     try:
-        return Path(path).read_bytes()
+        with Path(path).open("rb") as file:
+            return file.read(most)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from error
 

@@ -1,0 +1,73 @@
+"""What every reader returns: a file's points and elements, before any repair."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mdao_rcs.arrays import Floats, Integers
+from mdao_rcs.errors import InputError
+from mdao_rcs.files.tokens import CUT_OFF, whole
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Points (n, 3), and blocks (count, corners) of indices into them.
+
+    A solid is a tetrahedron, pyramid, wedge or hexahedron by its 4, 5, 6 or 8 corners, base first.
+    """
+
+    points: Floats
+    polygons: list[Integers]
+    solids: list[Integers] = field(default_factory=list)
+    # Metres in the unit that the file claims, if it claims one.
+    unit: float | None = None
+    # The last character of a file with neither counts nor an end mark to show that it is whole.
+    unmarked_end: str | None = None
+    # Whether the cells were just made from CAD surfaces, at the length asked for.
+    from_cad: bool = False
+
+
+def numbered(labels: Integers, points: Floats, polygons: list[Integers], solids: list[Integers]) -> Cells:
+    """Return the cells of a file whose elements name their nodes by label."""
+    known, first, which = np.unique(labels, return_index=True, return_inverse=True)
+    moved = (points != points[first[which]]).any(axis=1) & np.isfinite(points).all(axis=1)
+    if moved.any():
+        raise InputError(f"node {labels[moved][0]} is defined twice, at two places. Renumber the nodes.")
+
+    def indices(block: Integers) -> Integers:
+        position = np.searchsorted(known, block)
+        missing = np.append(known, 0)[position] != block
+        missing |= position == len(known)
+        if missing.any():
+            raise InputError(f"an element uses node {block[missing][0]}, which is not defined. {CUT_OFF}")
+        return position
+
+    return Cells(points[first], [indices(block) for block in polygons], [indices(block) for block in solids])
+
+
+def joined(parts: Sequence[Cells]) -> Cells:
+    """Return several sets of cells as one."""
+    starts = np.cumsum([0, *(len(part.points) for part in parts)])
+    return Cells(
+        np.concatenate([np.empty((0, 3)), *(part.points for part in parts)]),
+        [block + start for part, start in zip(parts, starts, strict=False) for block in part.polygons],
+        [block + start for part, start in zip(parts, starts, strict=False) for block in part.solids],
+    )
+
+
+def by_width(rows: Iterable[Sequence[float]]) -> list[Integers]:
+    """Gather elements into one block for each number of corners."""
+    flat: defaultdict[int, list[float]] = defaultdict(list)
+    for row in rows:
+        flat[len(row)] += row
+    return [whole(np.array(nodes, float)).reshape(-1, width) for width, nodes in flat.items() if width]
+
+
+def unsupported(kind: object) -> InputError:
+    """Return the error for an element that could be part of the body, and so may not be skipped."""
+    return InputError(
+        f"it has elements of type {kind}, which cannot be read. "
+        "Export triangles, quadrilaterals, tetrahedra or hexahedra, of first or second order."
+    )

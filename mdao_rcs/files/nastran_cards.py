@@ -1,0 +1,51 @@
+"""The syntax of Nastran bulk data: small, large and free fields, and continuation lines."""
+
+import re
+from collections.abc import Container, Iterator
+
+from mdao_rcs.errors import InputError
+
+_SMALL = [slice(start, start + 8) for start in range(8, 72, 8)]
+_LARGE = [slice(start, start + 16) for start in range(8, 72, 16)]
+
+
+def cards(bulk: str, wanted: Container[str]) -> Iterator[tuple[str, list[str]]]:
+    """Yield the name and the data fields of each wanted card of upper-case bulk data."""
+    name, fields = "", []
+    for line in re.sub(r"\$.*", "", bulk).split("\n"):
+        if not line or line.isspace():
+            continue
+        if "\t" in line:
+            line = line.expandtabs(8)
+        # A comma further on is a decimal mark in a fixed field.
+        free = "," in line[:8] or (line[8:9] == "," and line[0] != " ") or ";" in line[:9]
+        parts = line.split(";" if ";" in line else ",") if free else [line[:8]]
+        head = parts[0].strip()
+        if head and head[0] not in "+*":
+            if name:
+                yield name, fields
+            name, fields = _name(head, line, wanted, bool(name)), []
+        if name:
+            columns = _LARGE if "*" in head else _SMALL
+            fields += _free(parts[1:], len(columns)) if free else [line[each].strip() for each in columns]
+    if name:
+        yield name, fields
+
+
+def _name(head: str, line: str, wanted: Container[str], after_wanted: bool) -> str:
+    name = head.rstrip("* ")
+    if name in wanted:
+        return name
+    if head.split()[0].rstrip("*") in wanted:
+        raise InputError(f"the card {line[:80]!r} is not in fields of 8 columns. Align it, or use commas.")
+    if head[0] == "=" and after_wanted:
+        raise InputError("it generates cards by replication (=). Export a deck with every card written out.")
+    return ""
+
+
+def _free(parts: list[str], width: int) -> list[str]:
+    fields = [part.strip() for part in parts]
+    # The field after the last names a continuation, unless the card simply runs on.
+    if len(fields) == width + 1 and not fields[-1][:1].isdigit() and not fields[-1].startswith(("-", ".")):
+        fields.pop()
+    return fields + [""] * (-len(fields) % width if fields else width)

@@ -1,0 +1,131 @@
+"""VTK's XML formats, VTU and VTP: in text, base64 or raw bytes, compressed or not."""
+
+import base64
+import lzma
+import re
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from xml.etree.ElementTree import Element, ParseError, fromstring
+from xml.sax.saxutils import escape
+
+import numpy as np
+
+from mdao_rcs.arrays import Floats, Numbers
+from mdao_rcs.errors import InputError
+from mdao_rcs.files.cells import Cells, joined
+from mdao_rcs.files.text import decode, read_bytes
+from mdao_rcs.files.tokens import CUT_OFF, integer, reals, whole
+from mdao_rcs.files.vtk_cells import POLYGON, STRIP, typed_cells
+from mdao_rcs.geometry.mesh import Mesh
+
+_RAW = re.compile(rb"""<AppendedData\s+encoding=["']raw["']\s*>\s*_""")
+_DECOMPRESS = {"vtkZLibDataCompressor": zlib.decompress, "vtkLZMADataCompressor": lzma.decompress}
+
+
+def read(path: Path) -> Cells:
+    """Return the cells of all the pieces in a VTU or VTP file."""
+    content, raw = read_bytes(path), b""
+    if appended := _RAW.search(content):  # Raw bytes are not XML, so the parser must not see them.
+        content, raw = content[: appended.start()] + b"</VTKFile>", content[appended.end() :]
+    try:
+        root = fromstring(decode(content).strip())
+    except ParseError as error:
+        raise InputError(f"it is not whole XML ({error}). {CUT_OFF}") from error
+    return joined([_piece(piece, _Arrays(root, raw)) for piece in root.iter("Piece")])
+
+
+class _Arrays:
+    """Decodes the arrays of one file."""
+
+    def __init__(self, root: Element, raw: bytes) -> None:
+        self._raw = raw
+        self._appended = root.findtext("AppendedData", "").strip().removeprefix("_")
+        self._order = ">" if root.get("byte_order") == "BigEndian" else "<"
+        self._header = np.dtype(self._order + ("u8" if root.get("header_type") == "UInt64" else "u4"))
+        self._compressor = root.get("compressor")
+        if self._compressor and self._compressor not in _DECOMPRESS:
+            raise InputError(f"it is compressed by {self._compressor}. Save it with zlib or no compression.")
+
+    def find(self, parent: Element, where: str) -> Floats:
+        array = parent.find(where)
+        if array is None:
+            raise InputError(f"it lacks {where}. {CUT_OFF}")
+        if array.get("format", "ascii") == "ascii":
+            return reals(_content(array).split())
+        kind = re.fullmatch(r"(U?Int)(8|16|32|64)|Float(32|64)", array.get("type", ""))
+        if not kind:
+            raise InputError(f"an array has the unknown type {array.get('type')!r}. {CUT_OFF}")
+        try:
+            dtype = np.dtype(kind[0].lower()).newbyteorder("<" if self._order == "<" else ">")
+            return np.frombuffer(self._unpack(self._bytes(array)), dtype).astype(np.float64)
+        except (ValueError, OverflowError, zlib.error, lzma.LZMAError) as error:
+            raise InputError(f"its {where} cannot be decoded. {CUT_OFF}") from error
+
+    def _bytes(self, array: Element) -> bytes:
+        offset = integer(array.get("offset", "0"))
+        if array.get("format") == "appended" and self._raw:
+            return self._raw[offset:]
+        text = self._appended[offset:] if array.get("format") == "appended" else _content(array)
+        # A header and its data may be encoded one after the other, each with its own padding.
+        return b"".join(map(base64.b64decode, re.findall(r"[^=]+=*", "".join(text.split()))))
+
+    def _unpack(self, packed: bytes) -> bytes:
+        first, step = int(np.frombuffer(packed, self._header, 1)[0]), self._header.itemsize
+        if not self._compressor:
+            return np.frombuffer(packed, np.uint8, first, step).tobytes()
+        position, blocks = (3 + first) * step, []
+        for size in np.frombuffer(packed, self._header, first, 3 * step).tolist():
+            blocks.append(_DECOMPRESS[self._compressor](packed[position : position + size]))
+            position += size
+        return b"".join(blocks)
+
+
+def _content(array: Element) -> str:
+    return " ".join([array.text or "", *(child.tail or "" for child in array)])
+
+
+def _piece(piece: Element, arrays: _Arrays) -> Cells:
+    points = arrays.find(piece, "Points/DataArray")
+    if len(points) != 3 * integer(piece.get("NumberOfPoints", "0")):
+        raise InputError(f"its points do not fit their count. {CUT_OFF}")
+    lists = []
+    for name, kind in {"Cells": None, "Polys": POLYGON, "Strips": STRIP}.items():
+        if count := integer(piece.get(f"NumberOf{name}", "0")):
+            keys = ["connectivity", "offsets"] + ([] if kind else ["types"])
+            found = [whole(arrays.find(piece, f"{name}/DataArray[@Name='{key}']")) for key in keys]
+            if len(found[1]) != count:
+                raise InputError(f"its {name} do not fit their count. {CUT_OFF}")
+            lists.append((found[0], found[1], kind or found[2]))
+    return typed_cells(points.reshape(-1, 3), lists)
+
+
+def write(
+    path: Path, mesh: Mesh, point_data: Mapping[str, Numbers], cell_data: Mapping[str, Numbers]
+) -> None:
+    """Write a compressed VTU file in double precision."""
+    import meshio
+
+    points = _fields(point_data, len(mesh.vertices), "vertices")
+    cells = {name: [values] for name, values in _fields(cell_data, len(mesh.triangles), "triangles").items()}
+    meshio.vtu.write(path, meshio.Mesh(mesh.vertices, [("triangle", mesh.triangles)], points, cells))
+
+
+def _fields(data: Mapping[str, Numbers], count: int, where: str) -> dict[str, Numbers]:
+    fields = {}
+    for name, given in data.items():
+        values = np.asarray(given)
+        if values.dtype.kind not in "biufc" or values.ndim > 2 or values.shape[:1] != (count,):
+            raise InputError(
+                f"The data {name!r} has shape {values.shape} and type {values.dtype}. "
+                f"Give a number or a row of numbers for each of the whole body's {count} {where}."
+            )
+        if not name.isprintable():
+            raise InputError(f"The name {name!r} has a control character, which XML cannot hold. Rename it.")
+        # meshio puts names into the XML as they are.
+        label = escape(name, {'"': "&quot;"}).encode("ascii", "xmlcharrefreplace").decode()
+        if values.dtype.kind == "c":
+            fields |= {f"{label}_real": values.real.copy(), f"{label}_imag": values.imag.copy()}
+        else:
+            fields[label] = values.astype(np.float64 if values.dtype.kind == "f" else np.int64)
+    return fields

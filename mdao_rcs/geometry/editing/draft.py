@@ -1,0 +1,137 @@
+"""A mesh while it is being edited, and the surface that it must stay on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from mdao_rcs.arrays import Booleans, Floats, Integers
+from mdao_rcs.geometry.boxtree import box_tree
+from mdao_rcs.geometry.features import find_features, heights, longest_sides
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.polygons import area_vectors
+from mdao_rcs.geometry.proximity import disjoint, nearest
+from mdao_rcs.geometry.topology import Topology
+
+# No change may stretch an edge past this many target lengths.
+LONGEST = 1.5
+# How far the middle of a triangle or line may leave the surface, as a share of its height or length.
+# This keeps a facet to about 20° of a curve, however long the target.
+_SAG, _LINE_SAG = 0.07, 0.05
+# A share of the target length that is too small to matter, even under a sliver.
+_SLIGHT = 0.002
+
+
+class Guide:
+    """Triangles with labels, onto which points are projected. A line is a triangle with two equal corners."""
+
+    def __init__(self, corners: Floats, labels: Integers) -> None:
+        self._tree, self._labels = box_tree(corners) if len(corners) else None, labels
+
+    def project(self, points: Floats, labels: Integers, facing: Floats | None = None) -> Floats:
+        """Return the nearest points with these labels. `facing` tells a thin body's two sides apart."""
+        if self._tree is None:
+            return points
+        normals = np.zeros_like(points) if facing is None else facing
+        return nearest(self._tree, self._labels, points, labels, normals)[0]
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Vertices, triangles and features as in `Features`, with what the edits need besides.
+
+    size:  (n,) the target length at each vertex
+    fixed: (n,) whether a vertex must stay where it is
+    """
+
+    vertices: Floats
+    size: Floats
+    fixed: Booleans
+    triangles: Integers
+    patch: Integers
+    lines: Integers
+    curve: Integers
+    surface: Guide
+    curves: Guide
+
+    @classmethod
+    def of(cls, mesh: Mesh, size: Floats) -> "Draft":
+        found, vertices = find_features(mesh), mesh.pinned(mesh.vertices.real)
+        surface = Guide(vertices[mesh.triangles], found.patch)
+        curves = Guide(vertices[found.lines[:, [0, 1, 1]]], found.curve)
+        triangles = np.array(mesh.triangles)
+        return cls(
+            vertices, size, found.corner, triangles, found.patch, found.lines, found.curve, surface, curves
+        )
+
+    def mesh(self, symmetry: str | None) -> Mesh:
+        """Return the finished mesh, without the vertices that have dropped out."""
+        used, triangles = np.unique(self.triangles, return_inverse=True)
+        return Mesh(self.vertices[used], triangles, symmetry)
+
+    @cached_property
+    def topology(self) -> Topology:
+        return Topology.of(self.triangles)
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """(E,) the length of each edge, in target lengths."""
+        start, end = self.topology.edges.T
+        length = np.linalg.norm(self.vertices[end] - self.vertices[start], axis=1)
+        return np.asarray(2 * length / (self.size[start] + self.size[end]))
+
+    @cached_property
+    def is_line(self) -> Booleans:
+        """(E,) whether an edge lies on a curve."""
+        return np.bincount(self.edge_between(self.lines), minlength=len(self.topology.edges)) > 0
+
+    @cached_property
+    def on_line(self) -> Booleans:
+        """(n,) whether a vertex lies on a curve."""
+        return np.bincount(self.lines.ravel(), minlength=len(self.vertices)) > 0
+
+    def edge_between(self, pairs: Integers) -> Integers:
+        """Return the edge that joins each pair of vertices (m, 2), or -1."""
+        scale = np.array([len(self.vertices), 1])
+        known, keys = self.topology.edges @ scale, np.sort(pairs, axis=1) @ scale
+        position = np.searchsorted(known, keys).clip(max=len(known) - 1)
+        return np.where(known[position] == keys, position, -1)
+
+    def strain(self, corners: Floats, patch: Integers, size: Floats) -> Floats:
+        """Return how far triangles (m, 3, 3) are too long or off the surface: at most 1 is allowed."""
+        centres = corners.mean(axis=1)
+        sag = np.linalg.norm(self.surface.project(centres, patch, area_vectors(corners)) - centres, axis=1)
+        allowed = np.maximum(_SAG * heights(corners), _SLIGHT * size)
+        return np.maximum(sag / allowed, longest_sides(corners) / (LONGEST * size))
+
+    def line_strain(self, ends: Floats, curve: Integers) -> Floats:
+        """Return how far lines (m, 2, 3) are off their curves: at most 1 is allowed."""
+        middles = ends.mean(axis=1)
+        sag = np.linalg.norm(self.curves.project(middles, curve) - middles, axis=1)
+        return np.asarray(sag / (_LINE_SAG * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)))
+
+
+def incidence(rows: Integers, columns: Integers, shape: tuple[int, int]) -> csr_array:
+    """Return the matrix with a one wherever a row and a column stand together, after broadcasting."""
+    row, column = (each.ravel() for each in np.broadcast_arrays(rows, columns))
+    return csr_array((np.ones(len(row), dtype=np.int64), (row, column)), shape=shape)
+
+
+def independent(claims: csr_array, order: Integers) -> Booleans:
+    """Return which of the rows in `order` can be taken, first come first served, with no column shared."""
+    return disjoint(claims.indptr.astype(np.int64), claims.indices.astype(np.int64), order, claims.shape[1])
+
+
+def shape_quality(corners: Floats) -> Floats:
+    """Return 4√3 area / Σ side² for triangles (m, 3, 3): 1 if equilateral and 0 if flat."""
+    sides = corners[:, [1, 2, 0]] - corners
+    return np.asarray(
+        48**0.5 * np.linalg.norm(area_vectors(corners), axis=1) / np.einsum("tkx,tkx->t", sides, sides)
+    )
+
+
+def upright(before: Floats, after: Floats) -> Booleans:
+    """Return which triangles (m, 3, 3) have turned by less than 45°."""
+    old, new = area_vectors(before), area_vectors(after)
+    return np.asarray(np.vecdot(old, new) > np.sqrt(np.vecdot(old, old) * np.vecdot(new, new) / 2))

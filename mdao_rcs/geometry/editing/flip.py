@@ -1,0 +1,51 @@
+"""Flipping edges: two triangles take the other diagonal of their quadrilateral."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mdao_rcs.geometry.editing.draft import Draft, incidence, independent, shape_quality, upright
+
+_MOST_PASSES = 30
+
+
+def flip_poor(draft: Draft) -> Draft:
+    """Flip edges wherever that betters the poorer of their two triangles."""
+    for _ in range(_MOST_PASSES):
+        before, draft = draft, _flip_once(draft)
+        if draft is before:
+            break
+    return draft
+
+
+def _flip_once(draft: Draft) -> Draft:
+    topology, vertices = draft.topology, draft.vertices
+    sides = np.array(topology.neighbours(~draft.is_line[topology.edge_of]))
+    pair, corners = sides // 3, draft.triangles.ravel()
+    # The triangles c a b and d b a become c a d and d b c.
+    (c, d), (a, b) = corners[sides], corners[3 * pair + (sides + 1) % 3]
+    new = np.array([[c, a, d], [d, b, c]]).transpose(0, 2, 1)
+    gain = np.minimum(*map(shape_quality, vertices[new])) / shape_quality(vertices[draft.triangles])[
+        pair
+    ].min(axis=0)
+    chosen = np.flatnonzero((gain > 1.01) & ~draft.fixed[[a, b, c, d]].all(axis=0))
+    chosen = chosen[draft.edge_between(np.column_stack([c, d])[chosen]) < 0]
+
+    old, flipped = vertices[draft.triangles[pair[:, chosen]]], vertices[new[:, chosen]]
+    patch, size = draft.patch[pair[0, chosen]], draft.size[a[chosen]]
+    allowed = np.maximum(1, np.maximum(*(draft.strain(each, patch, size) for each in old)))
+    good = [
+        upright(old[0], each) & upright(old[1], each) & (draft.strain(each, patch, size) <= allowed)
+        for each in flipped
+    ]
+    chosen = chosen[good[0] & good[1]]
+    if not len(chosen):
+        return draft
+    claims = incidence(
+        np.arange(len(chosen)), np.array([a, b, c, d])[:, chosen], (len(chosen), len(vertices))
+    )
+    order = np.argsort(-gain[chosen], kind="stable")
+    chosen = chosen[order[independent(claims, order)]]
+    triangles = draft.triangles.copy()
+    triangles[pair[:, chosen]] = new[:, chosen]
+    return replace(draft, triangles=triangles)

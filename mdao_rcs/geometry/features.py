@@ -1,0 +1,114 @@
+"""What gives a surface its character: sharp edges, open boundaries, junction lines, corners and tips."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from mdao_rcs.arrays import Booleans, Floats, Integers
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.polygons import area_vectors
+
+# A surface or a line that turns by more is sharp. The excess keeps a twelve-sided tube round throughout.
+SHARP = np.radians(30.5)
+# A vertex whose angles fall short of a full turn by more is the tip of a cone.
+_POINTED = np.radians(60)
+
+
+@dataclass(frozen=True)
+class Features:
+    """Smooth patches, the curves between them, and the corners where those end or turn.
+
+    patch:  (T,) each triangle's patch
+    lines:  (L, 2) the edges that lie on curves
+    curve:  (L,) each line's curve
+    corner: (n,) whether a vertex is a corner or a tip
+    """
+
+    patch: Integers
+    lines: Integers
+    curve: Integers
+    corner: Booleans
+
+
+def find_features(mesh: Mesh, sharp: float = SHARP) -> Features:
+    """Return a mesh's features. A half model's seam is one of its curves."""
+    topology, count = mesh.topology, len(mesh.vertices)
+    on_seam = mesh.seam[topology.edges].all(axis=1)
+    is_line = (topology.valence != 2) | (creases(mesh) > sharp)
+    is_line[topology.edge_of[mesh.seam_sides]] = True
+    patch = components(
+        len(mesh.triangles), np.column_stack(topology.neighbours(~is_line[topology.edge_of])) // 3
+    )
+
+    lines, kind = topology.edges[is_line], (2 * topology.valence + on_seam)[is_line]
+    degree = np.bincount(lines.ravel(), minlength=count)
+    full_turn = np.bincount(mesh.triangles.ravel(), angles(mesh.corners).ravel(), count)
+    corner = (degree > 0) | (2 * np.pi - full_turn > _POINTED)
+    vertex, pairs, turn = bends(mesh.vertices, lines)
+    smooth = (turn <= sharp) & (kind[pairs[:, 0]] == kind[pairs[:, 1]])
+    corner[vertex[smooth]] = False
+    corner[pinches(mesh)] = True
+    return Features(patch, lines, components(len(lines), pairs[smooth]), corner)
+
+
+def creases(mesh: Mesh) -> Floats:
+    """Return the angle (E,) between the normals on the two sides of each edge; zero if there are not two."""
+    topology, normals = mesh.topology, area_vectors(mesh.corners)
+    first, second = topology.neighbours(topology.valence[topology.edge_of] == 2)
+    angle = np.zeros(len(topology.edges))
+    angle[topology.edge_of.ravel()[first]] = between(normals[first // 3], normals[second // 3])
+    return angle
+
+
+def bends(vertices: Floats, lines: Integers) -> tuple[Integers, Integers, Floats]:
+    """Return the vertices that lie on exactly two lines, those two lines, and the angle of the turn."""
+    ends = lines.ravel()
+    order = np.argsort(ends, kind="stable")
+    pairs = order[np.bincount(ends)[ends[order]] == 2].reshape(-1, 2)
+    vertex, (before, after) = ends[pairs[:, 0]], vertices[ends[pairs.T ^ 1]]
+    return vertex, pairs // 2, between(vertices[vertex] - before, after - vertices[vertex])
+
+
+def pinches(mesh: Mesh) -> Integers:
+    """Return the vertices at which surfaces meet without an edge in common."""
+    corners, links = mesh.triangles.ravel(), []
+    first, second = (
+        side[:, None] // 3 * 3 + (side[:, None] + [1, 2]) % 3 for side in mesh.topology.neighbours()
+    )
+    for ends in (second, second[:, ::-1]):
+        links.append(np.stack([first, ends], axis=2)[corners[first] == corners[ends]])
+    fan = components(len(corners), np.concatenate(links))
+    owner = np.empty(fan.max() + 1, dtype=np.int64)
+    owner[fan] = corners
+    return np.flatnonzero(np.bincount(owner) > 1)
+
+
+def components(count: int, pairs: Integers) -> Integers:
+    """Label `count` things alike where pairs (m, 2) join them."""
+    graph = coo_array((np.ones(len(pairs), dtype=bool), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
+    return connected_components(graph, directed=False)[1].astype(np.int64)
+
+
+def between(first: Floats, second: Floats) -> Floats:
+    """Return the angles between vectors (..., 3), in radians."""
+    return np.asarray(np.arctan2(np.linalg.norm(np.cross(first, second), axis=-1), np.vecdot(first, second)))
+
+
+def angles(corners: Floats) -> Floats:
+    """Return the angle (T, 3) at each corner of triangles (T, 3, 3), in radians."""
+    return between(corners[:, [1, 2, 0]] - corners, corners[:, [2, 0, 1]] - corners)
+
+
+def longest_sides(corners: Floats) -> Floats:
+    """Return the length (T,) of each triangle's longest side."""
+    sides = corners[:, [1, 2, 0]] - corners
+    return np.asarray(np.sqrt(np.einsum("tkx,tkx->kt", sides, sides).max(axis=0)))
+
+
+def heights(corners: Floats) -> Floats:
+    """Return each triangle's height (T,) over its longest side."""
+    return np.asarray(
+        2 * np.linalg.norm(area_vectors(corners), axis=1) / np.maximum(longest_sides(corners), 1e-300)
+    )

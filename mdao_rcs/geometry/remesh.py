@@ -1,0 +1,59 @@
+"""New triangles on the same surface."""
+
+import logging
+
+import numpy as np
+
+from mdao_rcs.errors import TooLargeError
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.inputs import positive
+
+logger = logging.getLogger(__name__)
+
+_MOST_TRIANGLES = 500_000
+_ROUNDS = 6
+# Edges are first cut to under the one share of the target, and then merged while under the other.
+_SPLIT, _COLLAPSE = 1.2, 0.75
+
+
+def remesh(mesh: Mesh, edge: float) -> Mesh:
+    """Return nearly equilateral triangles with edges of about `edge` metres, and none over 1.5 times that.
+
+    Every vertex lies on the given mesh. Sharp edges, corners, tips, open boundaries, junction lines and a
+    half model's seam are kept, and edges stay shorter where the surface curves tightly.
+    """
+    # These bring in numba, which is slow to import.
+    from mdao_rcs.geometry.editing import collapse, flip, relax, split
+    from mdao_rcs.geometry.editing.draft import Draft
+
+    edge = positive("edge", edge, "metres")
+    require_affordable(mesh.area, edge)
+    draft = split.split_long(Draft.of(mesh, np.full(len(mesh.vertices), edge)), _SPLIT)
+    for _ in range(_ROUNDS):
+        draft = relax.relax(flip.flip_poor(collapse.collapse_short(draft, _COLLAPSE)))
+    result = flip.flip_poor(draft).mesh(mesh.symmetry)
+    logger.info(
+        "Remeshed %d triangles into %d, with a mean edge of %.4g m; the area changed by %+.2f%%",
+        *(len(mesh.triangles), len(result.triangles), result.edge_lengths.mean()),
+        100 * (result.area / mesh.area - 1),
+    )
+    return result
+
+
+def subdivide(mesh: Mesh) -> Mesh:
+    """Split each triangle into four in its own plane. The vertices stay first, in their order."""
+    vertices = mesh.pinned(mesh.vertices)
+    corners = np.hstack([mesh.triangles, len(vertices) + mesh.topology.edge_of])
+    triangles = corners[:, [[0, 5, 4], [1, 3, 5], [2, 4, 3], [3, 4, 5]]].reshape(-1, 3)
+    return Mesh(
+        np.concatenate([vertices, vertices[mesh.topology.edges].mean(axis=1)]), triangles, mesh.symmetry
+    )
+
+
+def require_affordable(area: float, edge: float) -> None:
+    """Refuse an edge that would cut an area into far more triangles than can be solved."""
+    if area > _MOST_TRIANGLES * edge * edge * 3**0.5 / 4:
+        raise TooLargeError(
+            f"An edge of {edge:g} m would cut this body of {area:.4g} m² into over {_MOST_TRIANGLES:,} "
+            "triangles. Check the units, or use a longer edge: a tenth of the wavelength is enough."
+        )
