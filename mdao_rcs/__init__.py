@@ -5,14 +5,26 @@ from mdao_rcs.ffd import FFD
 from mdao_rcs.files import read_mesh, write_mesh
 from mdao_rcs.geometry import shapes
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.mom.complex_step import SteppedSolution, complex_step
+from mdao_rcs.mom.limits import memory_needed
+from mdao_rcs.mom.looks import Looks, bistatic, monostatic
+from mdao_rcs.mom.solution import Solution, solve
 
 __all__ = [
     "FFD",
     "AccuracyWarning",
     "InputError",
+    "Looks",
     "Mesh",
+    "Solution",
+    "SteppedSolution",
     "TooLargeError",
+    "bistatic",
+    "complex_step",
+    "memory_needed",
+    "monostatic",
     "read_mesh",
     "shapes",
+    "solve",
     "write_mesh",
 ]

@@ -1,0 +1,100 @@
+"""Block GMRES. All right-hand sides share one Krylov space and one pass over the matrix an iteration.
+
+A pass is limited by the speed of memory, so several columns cost little more than one. That is the gain over
+SciPy's GMRES, which takes one column at a time; `benchmarks/solvers.py` measures it.
+"""
+
+import logging
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.errors import InputError
+from mdao_rcs.linalg.protocol import TOLERANCE, NotConvergedError
+from mdao_rcs.linalg.schwarz import Schwarz
+
+log = logging.getLogger(__name__)
+
+Operator = Callable[[Complexes], Complexes]
+
+MOST_ITERATIONS = 400
+
+
+class GMRES:
+    """Leaves the matrix as it is. `centres`, (N, 3), are the unknowns' places, for the preconditioner."""
+
+    def __init__(self, matrix: Complexes, centres: Floats) -> None:
+        self._matrix = matrix
+        try:
+            self._schwarz = Schwarz(matrix, centres)
+        except InputError as error:
+            raise NotConvergedError("a patch of the preconditioner is singular") from error
+
+    def solve(self, b: Complexes) -> Complexes:
+        return gmres(lambda x: self._matrix @ x, lambda r: self._schwarz.apply(r, False), b)
+
+    def solve_transposed(self, b: Complexes) -> Complexes:
+        return gmres(lambda x: (x.T @ self._matrix).T, lambda r: self._schwarz.apply(r, True), b)
+
+
+def gmres(product: Operator, precondition: Operator, b: Complexes) -> Complexes:
+    """x with product(x) = b. The true residual is checked; where round-off has spoilt it, a cycle follows."""
+    target = TOLERANCE * np.linalg.norm(b, axis=0)
+    x, residual, excess = np.zeros_like(b), b, np.inf
+    while excess > 1:
+        x += _cycle(product, precondition, residual, target / 2)
+        residual = b - product(x)
+        before, excess = excess, (np.linalg.norm(residual, axis=0) / target).max()
+        if not excess < max(min(before, 1e6) / 10, 1):
+            raise NotConvergedError(f"GMRES stalls at a residual of {excess * TOLERANCE:.0e}")
+    return x
+
+
+def _cycle(product: Operator, precondition: Operator, b: Complexes, target: Floats) -> Complexes:
+    """Minimise the residual over a growing space, until each column's is under its target.
+
+    The preconditioned vectors are kept (flexible GMRES), so the preconditioner may work in single precision.
+    """
+    size, width = b.shape
+    steps = max(1, min(MOST_ITERATIONS, size // width - 1))
+    room = (steps + 1) * width
+    # Rows of these are touched, and so take memory, only as the space grows.
+    basis, searched = np.zeros((2, room, size), dtype=complex)
+    rotation, triangle = np.zeros((2, room, room), dtype=complex)
+    first, start = np.linalg.qr(b)
+    basis[:width], rotation[:width, :width] = first.T, np.eye(width)
+
+    for step in range(steps):
+        old, new = slice(step * width, (step + 1) * width), slice((step + 1) * width, (step + 2) * width)
+        searched[old] = precondition(basis[old].T).T
+        basis[new], upper, lower = _orthonormalised(product(searched[old].T).T, basis[: new.start])
+
+        # Keep the Hessenberg matrix triangular: rotation · Hessenberg = triangle.
+        upper = rotation[: new.start, : new.start] @ upper
+        turn, tail = np.linalg.qr(np.vstack([upper[old], lower]), mode="complete")
+        triangle[: old.start, old], triangle[old, old] = upper[: old.start], tail[:width]
+        rotation[new, new] = np.eye(width)
+        rotation[old.start : new.stop, : new.stop] = (
+            turn.conj().T @ rotation[old.start : new.stop, : new.stop]
+        )
+        if not (np.linalg.norm(rotation[new, :width] @ start, axis=0) > target).any():
+            break
+
+    log.debug("GMRES took %d iterations for %d columns", step + 1, width)
+    used = slice(new.start)
+    if not np.abs(triangle.diagonal()[used]).min() > 0:
+        raise NotConvergedError("GMRES broke down")
+    weights = solve_triangular(triangle[used, used], rotation[used, :width] @ start, check_finite=False)
+    return np.asarray(searched[used].T @ weights)
+
+
+def _orthonormalised(rows: Complexes, basis: Complexes) -> tuple[Complexes, Complexes, Complexes]:
+    """Q, H and R with rowsᵀ = basisᵀ H + Qᵀ R. Gram-Schmidt runs twice, since once loses orthogonality."""
+    upper = np.zeros((len(basis), len(rows)), dtype=complex)
+    for _ in range(2):
+        overlap = (basis @ rows.conj().T).conj()
+        rows, upper = rows - overlap.T @ basis, upper + overlap
+    orthonormal, lower = np.linalg.qr(rows.T)
+    return orthonormal.T, upper, lower

@@ -1,0 +1,82 @@
+"""The derivative of each look's cᵀx, forward and backward. With Z x = V and Zᵀψ = c,
+
+    d(cᵀx) = dcᵀ x + ψᵀ dV − ψᵀ dZ x.
+
+`sweeps` differentiates each of the three terms with x and ψ held fixed.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mdao_rcs.arrays import Complexes, Floats, Integers
+from mdao_rcs.mom.integral import runs
+from mdao_rcs.mom.problem import Problem
+from mdao_rcs.mom.sweeps import adjoint_sweep, tangent_sweep
+from mdao_rcs.mom.system import System, Waves
+
+# Looks to a pass over the triangles, and directions to a pass over the pairs.
+_LOOKS = 32
+_DIRECTIONS = 32
+
+
+@dataclass(frozen=True)
+class Derivatives:
+    problem: Problem
+    systems: Sequence[System]
+    sources: Waves
+    receivers: Waves
+
+    def backward(self, weights: Complexes) -> Floats:
+        """The gradient of Re Σ weights · cᵀx with respect to the vertices, (n, 3): one sweep for all looks."""
+        surface = self.problem.surface
+        left, right = map(np.hstack, zip(*(_seeds(system, weights) for system in self.systems), strict=True))
+        test_bars, bars = adjoint_sweep(self.problem.impedance, surface.own, -left, surface.records, right)
+        bars[: len(test_bars)] += test_bars
+        for looks, waves, records, vectors in self._wave_terms(np.flatnonzero(weights)):
+            bars += adjoint_sweep(self.problem.plane_wave, waves, np.diag(weights[looks]), records, vectors)[
+                1
+            ]
+        return surface.to_vertices(bars)
+
+    def forward(self, directions: Floats) -> Complexes:
+        """The change of each look's cᵀx, (D, looks), as the vertices move along directions, (D, n, 3)."""
+        surface, looks = self.problem.surface, np.arange(len(self.sources.index))
+        left = np.hstack([system.basis.test @ system.adjoints().columns(looks) for system in self.systems])
+        right = np.hstack([system.basis.source @ system.currents.columns(looks) for system in self.systems])
+        result = np.zeros((len(directions), len(looks)), dtype=complex)
+        for run in runs(len(directions), _DIRECTIONS):
+            changes = surface.to_records(directions[run])
+            forms = tangent_sweep(
+                self.problem.impedance,
+                surface.own,
+                changes[: len(surface.own)],
+                left,
+                surface.records,
+                changes,
+                right,
+            )
+            result[run] -= forms.reshape(len(forms), len(self.systems), -1).sum(axis=1)
+            for some, waves, records, vectors in self._wave_terms(looks):
+                still, each = np.zeros((len(some), changes.shape[1], 0)), np.eye(len(some), dtype=complex)
+                result[run, some] += tangent_sweep(
+                    self.problem.plane_wave, waves, still, each, records, changes, vectors
+                )
+        return result
+
+    def _wave_terms(self, looks: Integers) -> Iterator[tuple[Integers, Floats, Floats, Complexes]]:
+        """dcᵀx and ψᵀdV, a few looks at a time: the looks, their waves, the records and the fixed vectors."""
+        surface = self.problem.surface
+        for some in (looks[run] for run in runs(len(looks), _LOOKS)):
+            currents = np.sum([s.basis.source @ s.currents.columns(some) for s in self.systems], axis=0)
+            adjoints = np.sum([s.basis.source @ s.adjoints().columns(some) for s in self.systems], axis=0)
+            yield some, self.receivers.of_looks(some), surface.receiving, currents
+            yield some, self.sources.of_looks(some), surface.records, adjoints * self.problem.share
+
+
+def _seeds(system: System, weights: Complexes) -> tuple[Complexes, Complexes]:
+    """Factors of Σ weights · ψ xᵀ on the half functions, with no more columns than the currents' rank."""
+    currents, adjoints = system.currents, system.adjoints()
+    core = (adjoints.weights * weights) @ currents.weights.T
+    return system.basis.test @ (adjoints.basis @ core), system.basis.source @ currents.basis

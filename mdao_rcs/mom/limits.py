@@ -1,0 +1,49 @@
+"""What a job must satisfy before it starts: a mesh that fits the wavelength, and a matrix that fits in memory."""
+
+import warnings
+
+from mdao_rcs.errors import AccuracyWarning, InputError, TooLargeError
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.resources import free_memory
+
+# Edge lengths, in wavelengths.
+_COARSE, _TOO_COARSE = 1 / 6, 1 / 2
+_WORKSPACE = 100_000_000
+
+
+def check_resolution(mesh: Mesh, wavelength: float, combined: bool) -> None:
+    edges = mesh.edge_lengths / wavelength
+    found = f"the mesh's mean edge is {edges.mean():.3g} wavelengths (λ = {wavelength:.4g} m)"
+    if edges.mean() > _TOO_COARSE:
+        raise InputError(
+            f"{found}, over the limit of 1/2. Check the units: coordinates are in metres and the frequency "
+            "is in hertz. If they are right, use a mesh with edges near λ/10"
+        )
+    if edges.mean() > _COARSE:
+        _warn(f"{found}, over 1/6, so the RCS may be far off. Use a mesh with edges near λ/10")
+    elif edges.max() > _TOO_COARSE:
+        _warn(
+            f"the mesh's longest edge is {edges.max():.3g} wavelengths, so the RCS may be far off. Remesh it"
+        )
+
+
+def memory_needed(mesh: Mesh) -> int:
+    """Bytes for a solve with a few looks: 16 N² for the matrix, or for each of a half model's two."""
+    return (2 if mesh.symmetry else 1) * 16 * mesh.unknowns**2 + _WORKSPACE
+
+
+def check_memory(size: int, matrices: float, vectors: int) -> None:
+    """Refuse a job that holds so many matrices and vectors of this order."""
+    needed, free = 16 * size * (matrices * size + vectors) + _WORKSPACE, free_memory()
+    if needed > free:
+        cure = (
+            "Use fewer looks at a time" if vectors > matrices * size else "Use a coarser mesh or a half model"
+        )
+        raise TooLargeError(
+            f"{size:,} unknowns need {needed / 1e9:,.1f} GB of memory, and this process may use only "
+            f"{max(free, 0) / 1e9:,.1f} GB more. {cure}, or a larger machine"
+        )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, AccuracyWarning, stacklevel=5)

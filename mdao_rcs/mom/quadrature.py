@@ -1,0 +1,60 @@
+"""Rules for the mean over a triangle. Each treats the three corners alike, so numbering changes no result."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy.special import roots_legendre
+
+from mdao_rcs.arrays import Floats
+
+
+def _orbits(*lines: tuple[float, float]) -> Floats:
+    """(reach, weight) for each set of three points at barycentric (a, a, 1 − 2a), each of that weight."""
+    return np.array([(1 - 3 * a, weight) for a, weight in lines])
+
+
+_ROOT_10, _ROOT_15 = np.sqrt(10), np.sqrt(15)
+_SPREAD, _TILT = np.sqrt(38 - 44 * np.sqrt(2 / 5)), np.sqrt(213125 - 53320 * _ROOT_10)
+
+DEGREE_2 = _orbits((1 / 6, 1 / 3))
+DEGREE_4 = _orbits(*(((8 - _ROOT_10 + s * _SPREAD) / 18, (620 + s * _TILT) / 3720) for s in (1, -1)))
+DEGREE_5 = _orbits(
+    (1 / 3, 3 / 40), *(((6 + s * _ROOT_15) / 21, (155 + s * _ROOT_15) / 1200) for s in (1, -1))
+)
+
+
+def pair_rule(orbits: Floats) -> Floats:
+    """(test reach, source reach, weight) for every two orbits."""
+    return np.array([(a, b, u * v) for (a, u), (b, v) in product(orbits, orbits)])
+
+
+def kite_rule(order: int, crowding: float = 1.0) -> Floats:
+    """(barycentric 1, barycentric 2, weight) for 3 · order² points that crowd toward the sides.
+
+    A neighbour's potential has logarithms along the sides. So the triangle is cut into a kite at each
+    corner, and each kite gets a Gauss product rule.
+    """
+    nodes, weights = roots_legendre(order)
+    t = (nodes + 1) / 2
+    x, w = t + crowding * t * (t - 1) * 1, weights / 2 * (1 + crowding * (2 * t - 1))
+    u, v = (grid.ravel() for grid in np.meshgrid(x, x))
+    first, second = u / 2 - u * v / 6, v / 2 - u * v / 6
+    weight = np.outer(w, w).ravel() * (3 - u - v) / 6
+    corners = np.stack([1 - first - second, first, second])
+    return np.concatenate([np.stack([*np.roll(corners, n, axis=0)[1:], weight], axis=1) for n in range(3)])
+
+
+@dataclass(frozen=True)
+class Quadrature:
+    """The rules for the regular kernel, for the test triangle of the singular one, and for plane waves."""
+
+    regular: Floats
+    singular: Floats
+    wave: Floats
+
+
+QUADRATURES = {
+    "standard": Quadrature(pair_rule(DEGREE_2), kite_rule(3), DEGREE_4),
+    "fine": Quadrature(pair_rule(DEGREE_4), kite_rule(8), DEGREE_5),
+}

@@ -1,0 +1,157 @@
+"""Solve a body at one frequency, and ask the solution for its RCS, currents and derivatives."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.constants import mu_0, speed_of_light
+from scipy.sparse import eye_array
+
+from mdao_rcs.arrays import Complexes, Floats, Numbers
+from mdao_rcs.decibels import decibels
+from mdao_rcs.errors import InputError
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.inputs import finite, one_of
+from mdao_rcs.linalg.choice import EXTRA_MEMORY, SOLVERS
+from mdao_rcs.mom.derivatives import Derivatives
+from mdao_rcs.mom.limits import check_memory
+from mdao_rcs.mom.looks import Looks, receiver_waves, require_looks, source_waves
+from mdao_rcs.mom.problem import Problem
+from mdao_rcs.mom.system import System, Waves
+from mdao_rcs.timing import Stopwatch
+
+
+def solve(
+    mesh: Mesh,
+    frequency: float,
+    looks: Looks,
+    *,
+    formulation: str = "auto",
+    alpha: float | None = None,
+    solver: str = "auto",
+    quadrature: str = "standard",
+    comm: Any = None,
+) -> "Solution":
+    """Scatter each look's wave from a metal body, at a frequency in hertz.
+
+    formulation: "cfie", "efie", or "auto": the CFIE on closed parts and the EFIE elsewhere
+    alpha:       the EFIE's share of the CFIE
+    solver:      "lu", "mixed" (LU in single precision, corrected), "gmres", or "auto" for the quickest
+    quadrature:  "standard", or "fine", which raises every order to show that the result has converged
+    comm:        None, or an MPI communicator of one rank
+    """
+    solver = one_of("solver", solver, SOLVERS)
+    require_looks(looks)
+    if comm is not None and getattr(comm, "size", None) != 1:
+        raise InputError("a solve runs in one process: comm must be None or a communicator of one rank")
+    problem = Problem.of(mesh, frequency, formulation, alpha, quadrature)
+    if np.iscomplexobj(mesh.vertices):
+        raise InputError("solve takes real vertices. For a complex step, call complex_step instead")
+    return Solution(problem, float(np.squeeze(frequency)), looks, solver)
+
+
+class Solution:
+    """The scattered field of each look, made by `solve`.
+
+    amplitude: √(4π) r exp(jkr) p̂·E in metres, for a unit incident wave of zero phase at the origin
+    seconds:   the wall-clock time spent so far in each stage
+    solver:    the solver that found the currents
+    """
+
+    def __init__(self, problem: Problem, frequency: float, looks: Looks, solver: str) -> None:
+        self.mesh, self.frequency, self.looks = problem.surface.mesh, frequency, looks
+        self._problem, self._watch = problem, Stopwatch()
+        sources, self._receivers = Waves.of(source_waves(looks)), Waves.of(receiver_waves(looks))
+        bases = problem.bases(sources.distinct)
+        size = max((basis.size for basis in bases), default=0)
+        check_memory(size, len(bases) * (1 + EXTRA_MEMORY[solver]), vectors=2 * len(sources.distinct))
+        self._systems = [
+            System(problem, basis, sources, self._receivers, solver, self._watch) for basis in bases
+        ]
+        self._derivatives = Derivatives(problem, self._systems, sources, self._receivers)
+
+        received = sum((system.received() for system in self._systems), np.zeros(len(looks), dtype=complex))
+        self.amplitude: Complexes = problem.scale * received
+        self.amplitude.flags.writeable = False
+        self.seconds = self._watch.seconds
+        self.solver = "+".join(sorted({system.solver_name for system in self._systems}))
+
+    @property
+    def rcs(self) -> Floats:
+        """|amplitude|² in m², one value a look."""
+        return self.amplitude.real**2 + self.amplitude.imag**2
+
+    @property
+    def dbsm(self) -> Floats:
+        """The RCS in decibels over a square metre."""
+        return decibels(self.rcs)
+
+    def gradient(self, weights: ArrayLike | None = None) -> Floats:
+        """d(Σ weights · rcs)/d vertices, (n, 3), by one adjoint sweep. The weights default to ones."""
+        weights = self._per_look("weights", 1.0 if weights is None else weights, float)
+        return self.amplitude_gradient(2 * weights * self.amplitude)
+
+    def tangent(self, directions: ArrayLike) -> Floats:
+        """d rcs, (d, looks), along each of the vertices' directions, (d, n, 3), by a forward sweep."""
+        return 2 * (self.amplitude.conj() * self.amplitude_tangent(directions)).real
+
+    def amplitude_gradient(self, seed: ArrayLike) -> Floats:
+        """d Re(Σ conj(seed) · amplitude)/d vertices, (n, 3).
+
+        For a real function f of the amplitudes a, the seed ∂f/∂Re a + j ∂f/∂Im a gives f's gradient.
+        """
+        seed = self._per_look("seed", seed, complex)
+        if not (seed.any() and self._systems):
+            return np.zeros(self.mesh.vertices.shape)
+        self.free_matrix()
+        with self._watch("sweep"):
+            return self._derivatives.backward(self._problem.scale * seed.conj())
+
+    def amplitude_tangent(self, directions: ArrayLike) -> Complexes:
+        """d amplitude, (d, looks), along each of the vertices' directions, (d, n, 3)."""
+        directions = finite("directions", directions)
+        if directions.shape[1:] != self.mesh.vertices.shape:
+            raise InputError(
+                f"directions must have shape (d, {len(self.mesh.vertices)}, 3), not {directions.shape}. "
+                "For a single direction, pass direction[None]"
+            )
+        if not (directions.any() and self._systems):
+            return np.zeros((len(directions), len(self.looks)), dtype=complex)
+        self.free_matrix()
+        with self._watch("tangent"):
+            return self._problem.scale * self._derivatives.forward(directions)
+
+    def free_matrix(self) -> None:
+        """Find the adjoint vectors now and let the matrix go, as the first derivative does."""
+        for system in self._systems:
+            system.adjoints()
+
+    def surface_current(self, look: int = 0) -> Complexes:
+        """J in A/m for 1 V/m incident, (T, 3), at the centroid of each triangle of `mesh.whole()`."""
+        surface = self._problem.surface
+        amperes = self._half_currents(look) / (surface.wavenumber * mu_0 * speed_of_light)
+        return surface.to_whole(np.einsum("ti,tix->tx", amperes, surface.half_functions_at_centroids()))
+
+    def triangle_amplitudes(self, look: int = 0) -> Complexes:
+        """The share of a look's amplitude that each triangle of `mesh.whole()` radiates. They sum to it."""
+        currents = self._half_currents(look)
+        halves = eye_array(currents.size, format="csc")
+        reception = self._problem.reception(halves, self._receivers.of_looks(np.array([look])))
+        return self._problem.surface.to_whole(
+            self._problem.scale * (reception.reshape(-1, 3) * currents).sum(axis=1)
+        )
+
+    def _half_currents(self, look: int) -> Complexes:
+        """(S, 3)"""
+        if not isinstance(look, int | np.integer) or not -len(self.looks) <= look < len(self.looks):
+            raise InputError(f"look must be an index from 0 to {len(self.looks) - 1}, not {look!r}")
+        parts = (system.basis.source @ system.currents.columns(np.array([look])) for system in self._systems)
+        return sum(parts, np.zeros((3 * len(self._problem.surface.records), 1), dtype=complex)).reshape(-1, 3)
+
+    def _per_look(self, name: str, values: ArrayLike, dtype: type) -> Numbers:
+        array = finite(name, values, dtype)
+        if array.shape not in ((), self.amplitude.shape):
+            raise InputError(
+                f"{name} must have one value a look, shape {self.amplitude.shape}, not {array.shape}"
+            )
+        return np.broadcast_to(array, self.amplitude.shape)

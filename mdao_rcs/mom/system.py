@@ -1,0 +1,89 @@
+"""One linear system and its solutions: the whole body's, or the even or the odd part of a half model's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mdao_rcs.arrays import Complexes, Floats, Integers
+from mdao_rcs.errors import InputError
+from mdao_rcs.linalg.choice import ChosenSolver
+from mdao_rcs.linalg.low_rank import LowRank, compress
+from mdao_rcs.linalg.protocol import Solver
+from mdao_rcs.mom.basis import Basis
+from mdao_rcs.mom.integral import runs
+from mdao_rcs.mom.limits import check_memory
+from mdao_rcs.mom.problem import Problem
+from mdao_rcs.timing import Stopwatch
+
+
+@dataclass(frozen=True)
+class Waves:
+    """One end of each look: the distinct plane waves, (W, 6), and which of them each look uses."""
+
+    distinct: Floats
+    index: Integers
+
+    @classmethod
+    def of(cls, waves: Floats) -> "Waves":
+        distinct, index = np.unique(waves, axis=0, return_inverse=True)
+        return cls(distinct, index.ravel())
+
+    def of_looks(self, looks: Integers) -> Floats:
+        return self.distinct[self.index[looks]]
+
+
+class System:
+    """Solves for the currents at once. It keeps the matrix until the adjoint vectors have been found.
+
+    currents: (N, looks), x with Z x = V
+    """
+
+    def __init__(
+        self, problem: Problem, basis: Basis, sources: Waves, receivers: Waves, solver: str, watch: Stopwatch
+    ) -> None:
+        self.basis, self._problem, self._receivers, self._watch = basis, problem, receivers, watch
+        with watch("fill"):
+            excitation = compress(problem.excitation(basis, sources.distinct)[0])
+            matrix = problem.matrix(basis)[0]
+        chosen = ChosenSolver(solver, matrix, basis.centres, first_kind=problem.symmetric)
+        with watch("solve"):
+            self.currents = LowRank(
+                _finite(chosen.solve(excitation.basis)), excitation.weights[:, sources.index]
+            )
+        self.solver_name = chosen.used
+        self._solver: Solver | None = chosen
+        self._adjoints: LowRank | None = None
+
+        if problem.symmetric and np.array_equal(sources.distinct, receivers.distinct):
+            # By reciprocity each receiver's adjoint vector is the current that it would excite.
+            weights = excitation.weights[:, receivers.index] / problem.share
+            self._solver, self._adjoints = None, LowRank(self.currents.basis, weights)
+
+    def received(self) -> Complexes:
+        """cᵀx for each look."""
+        waves = self._receivers.distinct
+        products = np.concatenate(
+            [
+                self._problem.reception(self.basis.source, waves[run])[0].T @ self.currents.basis
+                for run in runs(len(waves), 256)
+            ]
+        )
+        return np.asarray(np.einsum("lr,rl->l", products[self._receivers.index], self.currents.weights))
+
+    def adjoints(self) -> LowRank:
+        """(N, looks), ψ with Zᵀψ = c. The first call solves for them, and then frees the matrix."""
+        if self._adjoints is None:
+            assert self._solver is not None
+            waves = self._receivers.distinct
+            check_memory(self.basis.size, matrices=0, vectors=2 * len(waves))
+            with self._watch("adjoint solve"):
+                reception = compress(self._problem.reception(self.basis.source, waves)[0])
+                solved = _finite(self._solver.solve_transposed(reception.basis))
+            self._solver, self._adjoints = None, LowRank(solved, reception.weights[:, self._receivers.index])
+        return self._adjoints
+
+
+def _finite(x: Complexes) -> Complexes:
+    if not np.isfinite(x).all():
+        raise InputError("the currents are not finite. Look for surfaces that cross or coincide")
+    return x

@@ -1,0 +1,125 @@
+"""The impedance between the half functions of a test triangle and those of a source triangle.
+
+    Zᵢⱼ = electric · j ∬ (fᵢ·fⱼ − ∇·fᵢ ∇·fⱼ) G  −  magnetic · ∫ fᵢ · n × ∫ ∇G × fⱼ
+
+Z is the sum of two kernels: `regular` for every pair, and `singular` for the near ones. Each gives a 6 × 3
+table, in which line 2i holds the real parts of row i, and line 2i + 1 the imaginary parts.
+"""
+
+from collections.abc import Callable
+from math import pi
+from typing import Any
+
+from mdao_rcs.codegen.loops import Fields, Kernel
+from mdao_rcs.codegen.scalar import Mask, Real, Scalar, at_least, where
+from mdao_rcs.codegen.vector import Vector
+from mdao_rcs.physics import potentials
+from mdao_rcs.physics.potentials import Potentials
+from mdao_rcs.physics.triangle import COORDINATES, FIELDS, Triangle
+
+Table = list[list[Any]]
+
+# Separations, in units of the two radii added: 1.15 edges if equilateral. Touching pairs are within √2.
+_NEAR = 1.6
+_FAR = 2.5
+
+
+def regular(test: Triangle, source: Triangle, point: Fields, magnetic: bool) -> Table:
+    """Quadrature on three points by three, of all of G but the near share of its singular part."""
+    test_reach, source_reach, weight = point
+    near, sources = nearness(test, source), source.orbit(source_reach)
+    table = _zeros()
+    for r in test.orbit(test_reach):
+        _add_tested(table, test, source, r, *potentials.regular(r, sources, near), weight, magnetic)
+    return table
+
+
+def singular(test: Triangle, source: Triangle, point: Fields, magnetic: bool) -> Table:
+    """The near share of G's singular part: exact over the source, at one point of the test triangle.
+
+    Without the MFIE it is the mean over both orders of the two triangles, which makes Z symmetric.
+    """
+    first, second, weight = point
+    share, itself = nearness(test, source) * weight, _separation_squared(test, source) < 1e-20
+
+    def one_way(outer: Triangle, inner: Triangle, weight: Scalar) -> Table:
+        r, table = outer.at(first, second), _zeros()
+        _add_tested(
+            table, outer, inner, r, potentials.singular(r, inner, itself), Potentials(), weight, magnetic
+        )
+        return table
+
+    if magnetic:
+        return one_way(test, source, share)
+    there, back = one_way(test, source, share * 0.5), one_way(source, test, share * 0.5)
+    return [
+        [there[2 * i + part][j] + back[2 * j + part][i] for j in range(3)]
+        for i in range(3)
+        for part in (0, 1)
+    ]
+
+
+def nearness(test: Triangle, source: Triangle) -> Scalar:
+    """1 for near pairs and 0 for far ones. In between it falls with three continuous derivatives."""
+    t = at_least((_FAR**2 - _separation_squared(test, source)) / (_FAR**2 - _NEAR**2), 0)
+    square = t * t
+    return where(t < 1, square * square * (35 - t * (84 - t * (70 - t * 20))), 1)
+
+
+def is_near(row: Fields, column: Fields) -> Mask:
+    return _separation_squared(Triangle.of(row), Triangle.of(column)) < _FAR**2
+
+
+def _separation_squared(test: Triangle, source: Triangle) -> Any:
+    gap, size = test.centroid - source.centroid, test.radius + source.radius
+    return (gap @ gap) / (size * size)
+
+
+def _add_tested(
+    table: Table,
+    test: Triangle,
+    source: Triangle,
+    r: Vector,
+    real: Potentials,
+    imaginary: Potentials,
+    weight: Scalar,
+    magnetic: bool,
+) -> None:
+    """Add the test point r's part of Z, given the real and imaginary parts of the source's potentials there.
+
+    With S, T and D their scalar, vector and gradient, and u = r − source corner j, half function j has the
+    vector potential (T + S u)/2, the scalar potential S, and the magnetic field D × u/2. The areas cancel.
+    """
+    e = test.electric * weight / (16 * pi)
+    m: Real = test.magnetic * weight / (16 * pi) if magnetic else 0.0
+    arms = [r - corner for corner in test.corners]
+    normal = test.normal
+    # The EFIE's factor j takes the imaginary part of its potentials to Z's real part, and the other way round.
+    for part, (sign, potential, gradient) in enumerate(
+        [(-e, imaginary, real.gradient), (e, real, imaginary.gradient)]
+    ):
+        scalar, vector, gradient = potential.scalar * sign, potential.vector * sign, gradient * m
+        along, charge = scalar + normal @ gradient, scalar * -4
+        for j, corner in enumerate(source.corners):
+            field = vector + (r - corner) * along - gradient * (normal @ (test.centroid - corner))
+            for i, arm in enumerate(arms):
+                table[2 * i + part][j] += arm @ field + charge
+
+
+def _zeros() -> Table:
+    return [[0.0] * 3 for _ in range(6)]
+
+
+def _kernel(term: Callable[[Triangle, Triangle, Fields, bool], Table], magnetic: bool) -> Kernel:
+    return Kernel(
+        name=f"{'cfie' if magnetic else 'efie'}_{term.__name__}",
+        formula=lambda row, column, point: term(Triangle.of(row), Triangle.of(column), point, magnetic),
+        fields=(FIELDS, FIELDS, 3),
+        moving=(COORDINATES, COORDINATES),
+        applies=is_near if term is singular else None,
+    )
+
+
+# The regular and the singular kernel. The EFIE's pair leaves out the magnetic terms, and so half the work.
+EFIE = _kernel(regular, magnetic=False), _kernel(singular, magnetic=False)
+CFIE = _kernel(regular, magnetic=True), _kernel(singular, magnetic=True)

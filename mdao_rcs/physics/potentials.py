@@ -1,0 +1,122 @@
+"""What a source triangle does at one point: the means over it of a kernel K(R), with R = |r − r′|.
+
+The Green's function 4πG = exp(−jR)/R is split in two. Its singular part K₀ = 1/R − R/2 has closed-form
+integrals. The rest is twice differentiable, so three points integrate it even on a triangle's own surface.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import pi
+from typing import Any
+
+from mdao_rcs.codegen.elementary import atan2, log, sine_versine
+from mdao_rcs.codegen.scalar import Mask, Real, Scalar, at_least, where
+from mdao_rcs.codegen.vector import Vector
+from mdao_rcs.physics.triangle import Triangle
+
+# A distance under this counts as this. It keeps 0/0 out of coincident points, and changes no digit.
+_CLOSEST = 1e-9
+# Sides count as this much shorter in their logarithm, which then stays finite on the side itself.
+_SHORTFALL = 1e-15
+
+
+@dataclass(frozen=True)
+class Potentials:
+    """scalar = ⟨K⟩, vector = ⟨K (r′ − r)⟩ and gradient = ⟨∇K⟩, taken with respect to r."""
+
+    scalar: Any = 0.0
+    vector: Vector = Vector()  # noqa: RUF009
+    gradient: Vector = Vector()  # noqa: RUF009
+
+    def plus_point(self, offset: Vector, kernel: Real, slope: Real) -> "Potentials":
+        """With one more source point, at r′ − r = offset, where K = kernel and K′/R = slope."""
+        return Potentials(self.scalar + kernel, self.vector + offset * kernel, self.gradient - offset * slope)
+
+
+def regular(r: Vector, sources: Sequence[Vector], nearness: Scalar) -> tuple[Potentials, Potentials]:
+    """The real and imaginary parts of the sums over source points of K = exp(−jR)/R − nearness · K₀."""
+    real, imaginary = Potentials(), Potentials()
+    farness, half_nearness = 1 - nearness, nearness * 0.5
+    for source in sources:
+        offset = source - r
+        distance = _length(offset)
+        inverse = 1 / distance
+        inverse_square = inverse * inverse
+        inverse_cube = inverse_square * inverse
+        sine, versine = sine_versine(distance)
+        sinc = sine * inverse
+        # With cos R = 1 − versine, the poles cancel exactly where nearness is 1.
+        real = real.plus_point(
+            offset,
+            kernel=farness * inverse + half_nearness * distance - versine * inverse,
+            slope=half_nearness * inverse
+            - farness * inverse_cube
+            + (versine - distance * sine) * inverse_cube,
+        )
+        imaginary = imaginary.plus_point(offset, kernel=-sinc, slope=(sinc - 1 + versine) * inverse_square)
+    return real, imaginary
+
+
+def singular(r: Vector, source: Triangle, itself: Mask) -> Potentials:
+    """The exact means of K₀ = 1/R − R/2, by the divergence theorem in the triangle's plane.
+
+    With h = n·(r′ − r), Ω the solid angle, m a side's outward normal, p = m·(r′ − r) and Lₙ = ∫ Rⁿ along it:
+
+        ∫ 1/R = Σ p L₋₁ − h Ω              ∫ (r′ − r)/R = Σ m L₁ + n h ∫ 1/R       ∫ ∇(1/R) = n Ω − Σ m L₋₁
+        ∫ R = (Σ p L₁ + h² ∫ 1/R) / 3      ∫ (r′ − r) R = Σ m L₃ / 3 + n h ∫ R     ∫ ∇R = −∫ (r′ − r)/R
+
+    On the triangle `itself`, r is taken just inside the body: Ω = 2π, which yields the MFIE's term J/2.
+    """
+    offsets = [corner - r for corner in source.corners]
+    distances = [_length(offset) for offset in offsets]
+    normal = source.normal
+    height = normal @ offsets[0]
+    omega = where(itself, 2 * pi, _solid_angle(offsets, distances, 2 * (source.area_vector @ offsets[0])))
+
+    pole, cone = -height * omega, 0.0
+    pole_vector, cone_vector, pole_gradient = Vector(), Vector(), normal * omega
+    for start, end in ((0, 1), (1, 2), (2, 0)):
+        side = source.corners[end] - source.corners[start]
+        length = side.norm()
+        along = side * (1 / length)
+        outward = along.cross(normal)
+        inverse, first, third = _line_integrals(
+            along @ offsets[start], length, distances[start], distances[end]
+        )
+        reach = outward @ offsets[start]
+        pole, cone = pole + reach * inverse, cone + reach * first
+        pole_vector, cone_vector = pole_vector + outward * first, cone_vector + outward * third
+        pole_gradient -= outward * inverse
+    cone = (cone + height * height * pole) / 3
+    pole_vector += normal * (height * pole)
+    cone_vector = cone_vector * (1 / 3) + normal * (height * cone)
+
+    return Potentials(
+        scalar=(pole - cone * 0.5) * source.inverse_area,
+        vector=(pole_vector - cone_vector * 0.5) * source.inverse_area,
+        gradient=(pole_gradient + pole_vector * 0.5) * source.inverse_area,
+    )
+
+
+def _line_integrals(start: Scalar, length: Scalar, near: Scalar, far: Scalar) -> tuple[Any, Any, Any]:
+    """L₋₁, L₁ and L₃ along a side, for R² = s² + d² and s from `start`, where R = near, to where R = far.
+
+    This form of the logarithm has no 0/0 on the side's line. Then (n + 1) Lₙ = [s Rⁿ] + n d² Lₙ₋₂.
+    """
+    end = start + length
+    square = near * near - start * start
+    inverse = log((near + far + length) / (near + far - length * (1 - _SHORTFALL)))
+    first = (end * far - start * near + square * inverse) / 2
+    third = (end * far * (far * far) - start * near * (near * near) + 3 * square * first) / 4
+    return inverse, first, third
+
+
+def _solid_angle(offsets: Sequence[Vector], distances: Sequence[Scalar], triple_product: Scalar) -> Any:
+    """Van Oosterom and Strackee's formula. It is smooth everywhere off the triangle, its plane included."""
+    (a, b, c), (ra, rb, rc) = offsets, distances
+    run = ra * rb * rc + (a @ b) * rc + (b @ c) * ra + (c @ a) * rb
+    return 2 * atan2(triple_product, run + _CLOSEST**4)
+
+
+def _length(offset: Vector) -> Scalar:
+    return at_least(offset @ offset, _CLOSEST**2).sqrt()

@@ -1,0 +1,67 @@
+"""A triangle as the formulas see it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from mdao_rcs.codegen.loops import Fields
+from mdao_rcs.codegen.scalar import Scalar
+from mdao_rcs.codegen.vector import Vector
+
+# A triangle's record: nine coordinates, which move, then the weights of its two equations.
+COORDINATES = 9
+FIELDS = 11
+
+
+@dataclass(frozen=True)
+class Triangle:
+    """It carries three half functions fᵢ(r) = (r − cornerᵢ) / 2A, each with unit flux across one side.
+
+    electric, magnetic: the weights of the EFIE and of the MFIE in what it tests
+    """
+
+    corners: tuple[Vector, ...]
+    electric: Scalar
+    magnetic: Scalar
+
+    @classmethod
+    def of(cls, record: Fields) -> "Triangle":
+        return cls(tuple(Vector(*record[n : n + 3]) for n in (0, 3, 6)), *record[COORDINATES:])
+
+    @cached_property
+    def centroid(self) -> Vector:
+        a, b, c = self.corners
+        return (a + b + c) * (1 / 3)
+
+    @cached_property
+    def spokes(self) -> list[Vector]:
+        """From the centroid to each corner."""
+        return [corner - self.centroid for corner in self.corners]
+
+    @cached_property
+    def radius(self) -> Any:
+        """The root mean square of the spokes: a size that is smooth in the corners."""
+        a, b, c = self.spokes
+        return ((a @ a + b @ b + c @ c) * (1 / 3)).sqrt()
+
+    @cached_property
+    def area_vector(self) -> Vector:
+        a, b, c = self.corners
+        return (b - a).cross(c - a) * 0.5
+
+    @cached_property
+    def inverse_area(self) -> Any:
+        return 1 / self.area_vector.norm()
+
+    @cached_property
+    def normal(self) -> Vector:
+        return self.area_vector * self.inverse_area
+
+    def at(self, first: Scalar, second: Scalar) -> Vector:
+        """The point with these barycentric coordinates on corners 1 and 2."""
+        a, b, c = self.corners
+        return a + (b - a) * first + (c - a) * second
+
+    def orbit(self, reach: Scalar) -> list[Vector]:
+        """The three points at this fraction of the way from the centroid to each corner."""
+        return [self.centroid + spoke * reach for spoke in self.spokes]

@@ -1,0 +1,74 @@
+"""The cores and the memory that this process may use."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import psutil
+from threadpoolctl import ThreadpoolController
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+# The control groups' folder and, in it, the limit, the usage and the statistic that counts droppable cache.
+_CGROUPS = (
+    ("/sys/fs/cgroup", "memory.max", "memory.current", "file"),
+    ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_cache"),
+)
+
+
+def threads() -> int:
+    """As many as both numba and BLAS may use, so OMP_NUM_THREADS and NUMBA_NUM_THREADS each set a limit."""
+    return int(min([numba.config.NUMBA_NUM_THREADS, *(pool["num_threads"] for pool in _blas().info())]))
+
+
+def in_threads(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+    """Each task's result, in the tasks' order, so that sums come out the same from run to run."""
+    workers = min(threads(), len(tasks))
+    if workers < 2:
+        yield from map(work, tasks)
+        return
+    # The tasks fill the cores, so BLAS runs on one thread for as long as they last.
+    with _blas().limit(limits=1), ThreadPoolExecutor(workers) as pool:
+        yield from pool.map(work, tasks)
+
+
+def free_memory() -> int:
+    """Bytes that can still be had: the least that the machine, control groups and resource limits allow."""
+    return min(psutil.virtual_memory().available, *_cgroup_room(), *_rlimit_room(), sys.maxsize)
+
+
+@cache
+def _blas() -> Any:
+    return ThreadpoolController().select(user_api="blas")
+
+
+def _cgroup_room() -> Iterator[int]:
+    try:
+        groups = {line.split(":", 2)[2] for line in Path("/proc/self/cgroup").read_text().splitlines()}
+    except OSError:
+        return
+    # A batch system sets the limit on a parent of the process's own group.
+    places = {place.relative_to("/") for group in groups for place in (Path(group), *Path(group).parents)}
+    for root, limit, usage, cached in _CGROUPS:
+        for folder in (Path(root, place) for place in places):
+            try:
+                stats = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
+                yield (
+                    int((folder / limit).read_text()) - int((folder / usage).read_text()) + int(stats[cached])
+                )
+            except (OSError, ValueError, KeyError):
+                continue  # no such group, or no limit on it
+
+
+def _rlimit_room() -> Iterator[int]:
+    if sys.platform == "linux":
+        process = psutil.Process()
+        used = process.memory_info()
+        for kind, taken in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
+            if (limit := process.rlimit(kind)[0]) != psutil.RLIM_INFINITY:
+                yield limit - taken
