@@ -25,17 +25,19 @@ points = numpy.pad(mesh.points, [(0, 0), (0, 3 - mesh.points.shape[1])])
 meshio.write(sys.argv[2], meshio.Mesh(points, mesh.cells))
 """
 
-# OpenCASCADE works in millimetres, and its tolerances are made for them.
+# OpenCASCADE converts to millimetres. Fusing and fragmenting give parts that meet their edges in common.
 _GMSH = """
 import sys, gmsh
-edge = float(sys.argv[3])
+edge, occ = float(sys.argv[3]), gmsh.model.occ
 gmsh.initialize(readConfigFiles=False)
-gmsh.option.setString("Geometry.OCCTargetUnit", "MM")
 gmsh.option.setNumber("Geometry.OCCSewFaces", sys.argv[1].lower().endswith(("igs", "iges")))
-gmsh.model.occ.importShapes(sys.argv[1], highestDimOnly=False)
-gmsh.model.occ.removeAllDuplicates()
-gmsh.model.occ.synchronize()
-if sum(gmsh.model.occ.getMass(*face) for face in gmsh.model.getEntities(2)) > 2.2e5 * edge**2:
+occ.importShapes(sys.argv[1], highestDimOnly=False)
+if len(solids := occ.getEntities(3)) > 1:
+    occ.fuse(solids[:1], solids[1:])
+if len(faces := occ.getEntities(2)) > 1:
+    occ.fragment(faces, [])
+occ.synchronize()
+if sum(occ.getMass(*face) for face in gmsh.model.getEntities(2)) > 2.2e5 * edge**2:
     sys.exit("that edge would make over 500,000 triangles; check the units, or use a longer one")
 for name, value in {"Max": edge, "Min": edge / 10, "FromCurvature": 16, "FromPoints": 0}.items():
     gmsh.option.setNumber("Mesh.MeshSize" + name, value)
@@ -97,5 +99,5 @@ def _convert(
             raise InputError(f"it was not read within {seconds:.0f} s. {CUT_OFF}") from None
         if run.returncode:
             reason = (run.stderr.strip() or run.stdout.strip() or "the reader crashed").splitlines()[-1]
-            raise InputError(f"{reason.rstrip('.')}. If that does not help, export it again as STL or Gmsh.")
+            raise InputError(f"{reason.rstrip('.')}. Failing all else, export it again as STL or Gmsh.")
         return read(result)

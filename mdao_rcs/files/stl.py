@@ -40,6 +40,7 @@ def read(path: Path) -> Cells:
 def _text_points(text: str) -> Floats:
     if not re.search(r"end ?solid", text[-2000:].rpartition("endfacet")[2]):
         raise InputError(f"it does not end with 'endsolid'. {CUT_OFF}")
+    text = re.sub(r"solid.*", "", text)  # A name may hold any word.
     loops = _LOOP.findall(text)
     facets = max(text.count("endloop"), text.count("endfacet"), text.count("outer loop"))
     if len(loops) != facets:

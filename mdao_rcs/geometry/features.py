@@ -11,7 +11,10 @@ from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.polygons import area_vectors
 
 # A surface or a line that turns by more is sharp. The excess keeps a twelve-sided tube round throughout.
-SHARP = np.radians(30.5)
+_SHARP = np.radians(30.5)
+# A gentler crease is kept too where it parts two flat faces, or two straight runs, this many target
+# lengths wide: a faceted body's edges, as opposed to the facets of a curve.
+_FLAT, _GENTLE, _WIDE = np.radians(0.1), np.radians(2), 1.5
 # A vertex whose angles fall short of a full turn by more is the tip of a cone.
 _POINTED = np.radians(60)
 
@@ -32,25 +35,44 @@ class Features:
     corner: Booleans
 
 
-def find_features(mesh: Mesh, sharp: float = SHARP) -> Features:
-    """Return a mesh's features. A half model's seam is one of its curves."""
+def find_features(mesh: Mesh, size: Floats) -> Features:
+    """Return the features that matter at target lengths `size`, (n,). A half model's seam is a curve."""
     topology, count = mesh.topology, len(mesh.vertices)
-    on_seam = mesh.seam[topology.edges].all(axis=1)
-    is_line = (topology.valence != 2) | (creases(mesh) > sharp)
+    turn, on_seam = creases(mesh), mesh.seam[topology.edges].all(axis=1)
+    is_line = (topology.valence != 2) | (turn > _SHARP)
+    is_line |= (turn > _GENTLE) & (_face_widths(mesh, turn) > _WIDE * size[topology.edges].mean(axis=1))
     is_line[topology.edge_of[mesh.seam_sides]] = True
-    patch = components(
-        len(mesh.triangles), np.column_stack(topology.neighbours(~is_line[topology.edge_of])) // 3
-    )
 
     lines, kind = topology.edges[is_line], (2 * topology.valence + on_seam)[is_line]
-    degree = np.bincount(lines.ravel(), minlength=count)
+    vertex, pairs, bend = bends(mesh.vertices, lines)
+    run = components(len(lines), pairs[bend < _FLAT])
+    straight = np.bincount(run, mesh.edge_lengths[is_line])[run[pairs]].min(axis=1) > _WIDE * size[vertex]
+    smooth = (bend <= np.where(straight, _GENTLE, _SHARP)) & (kind[pairs[:, 0]] == kind[pairs[:, 1]])
+
     full_turn = np.bincount(mesh.triangles.ravel(), angles(mesh.corners).ravel(), count)
-    corner = (degree > 0) | (2 * np.pi - full_turn > _POINTED)
-    vertex, pairs, turn = bends(mesh.vertices, lines)
-    smooth = (turn <= sharp) & (kind[pairs[:, 0]] == kind[pairs[:, 1]])
+    corner = 2 * np.pi - full_turn > _POINTED
+    corner[lines] = True
     corner[vertex[smooth]] = False
     corner[pinches(mesh)] = True
-    return Features(patch, lines, components(len(lines), pairs[smooth]), corner)
+    return Features(regions(mesh, is_line), lines, components(len(lines), pairs[smooth]), corner)
+
+
+def regions(mesh: Mesh, border: Booleans) -> Integers:
+    """Label the triangles (T,) alike that are joined by edges other than the `border`, (E,)."""
+    sides = mesh.topology.neighbours(~border[mesh.topology.edge_of])
+    return components(len(mesh.triangles), np.column_stack(sides) // 3)
+
+
+def _face_widths(mesh: Mesh, turn: Floats) -> Floats:
+    """Return 4 area / perimeter of the narrower flat face beside each edge (E,)."""
+    edge_of = mesh.topology.edge_of
+    border = (turn > _FLAT) | (mesh.topology.valence != 2)
+    face = regions(mesh, border)
+    area = np.bincount(face, np.linalg.norm(area_vectors(mesh.corners), axis=1))
+    perimeter = np.bincount(face, (border * mesh.edge_lengths)[edge_of].sum(axis=1))
+    widths = np.full(len(turn), np.inf)
+    np.minimum.at(widths, edge_of, (4 * area / np.maximum(perimeter, np.sqrt(area)))[face, None])
+    return widths
 
 
 def creases(mesh: Mesh) -> Floats:

@@ -7,15 +7,14 @@ import numpy as np
 
 from mdao_rcs.arrays import Floats
 from mdao_rcs.errors import InputError
-from mdao_rcs.geometry.boxtree import box_tree
 from mdao_rcs.geometry.checks import find_seam
-from mdao_rcs.geometry.editing import collapse, flip, relax, split
+from mdao_rcs.geometry.editing import collapse, cut, flip, relax
 from mdao_rcs.geometry.editing.draft import Draft
 from mdao_rcs.geometry.features import bends, creases
+from mdao_rcs.geometry.guide import Guide
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.mirror import reflected
 from mdao_rcs.geometry.polygons import area_vectors
-from mdao_rcs.geometry.proximity import nearest
 
 logger = logging.getLogger(__name__)
 
@@ -38,40 +37,27 @@ def halve(mesh: Mesh) -> Mesh:
     y = vertices[mesh.triangles, 1]
     straddling = mesh.triangles[(y.min(axis=1) < 0) & (y.max(axis=1) > 0)]
 
-    cut = _cut(Draft.of(mesh.moved(vertices), size))
-    kept = cut.triangles[(cut.vertices[cut.triangles, 1] >= 0).all(axis=1)]
+    parted = cut.cut(Draft.of(mesh.moved(vertices), size))
+    kept = parted.triangles[(parted.vertices[parted.triangles, 1] >= 0).all(axis=1)]
     used, triangles = np.unique(kept, return_inverse=True)
-    half = Mesh(cut.vertices[used], triangles, symmetry="y")
+    half = Mesh(parted.vertices[used], triangles, symmetry="y")
     if len(straddling):
         logger.info("Cut %d triangles at the mirror plane", len(straddling))
-        draft = Draft.of(half, cut.size[used])
+        draft = Draft.of(half, parted.size[used])
         # Only the vertices of the triangles that were cut may give way.
-        draft = replace(draft, fixed=draft.fixed | ~(np.isin(used, straddling) | (used >= len(vertices))))
+        loose = np.isin(used, straddling) | (used >= len(vertices))
+        draft = replace(draft, fixed=draft.fixed | ~loose, slack=2.0)
         for _ in range(3):
             draft = relax.relax(flip.flip_poor(collapse.collapse_short(draft, 0.55)))
         half = draft.mesh("y")
     return half
 
 
-def _cut(draft: Draft) -> Draft:
-    """Split every edge that passes through y = 0, there."""
-    while True:
-        start, end = draft.vertices[draft.topology.edges.T, 1]
-        through = np.flatnonzero(start * end < 0)
-        if not len(through):
-            return draft
-        count = len(draft.vertices)
-        draft = split.split(draft, through, start[through] / (start - end)[through])
-        draft.vertices[count:, 1] = 0
-
-
 def _require_symmetric(mesh: Mesh) -> None:
     """The images of all corners and centres must lie on the surface, to within the sag of its facets."""
     corners = mesh.corners.real
     samples = np.concatenate([corners, corners.mean(axis=1, keepdims=True)], axis=1).reshape(-1, 3)
-    images, anywhere = reflected(samples), np.zeros(len(samples), dtype=np.int64)
-    found, owner = nearest(box_tree(corners), anywhere, images, anywhere, np.zeros_like(images))
-    gap, sag = np.linalg.norm(found - images, axis=1), _sag(mesh)
+    (gap, owner), sag = Guide(corners).distance(reflected(samples)), _sag(mesh)
     excess = gap - np.maximum(np.repeat(sag, 4), sag[owner]) - _ROUNDING * np.ptp(samples, axis=0).max()
     if excess[worst := excess.argmax()] > 0:
         place = ", ".join(f"{x:.6g}" for x in samples[worst])
@@ -83,15 +69,20 @@ def _require_symmetric(mesh: Mesh) -> None:
 
 
 def _sag(mesh: Mesh) -> Floats:
-    """Return how far (T,) each triangle may be from the smooth body: twice a chord's width × angle / 8."""
+    """Return how far (T,) each triangle may be from the smooth body that it stands for."""
     topology, turn = mesh.topology, creases(mesh)
     areas = np.linalg.norm(area_vectors(mesh.corners.real), axis=1)
     width = np.full(len(turn), np.inf)
     np.minimum.at(width, topology.edge_of, 2 * areas[:, None] / mesh.edge_lengths[topology.edge_of])
     sag = np.zeros(len(mesh.vertices))
-    np.maximum.at(sag, topology.edges, np.where(turn < _CURVED, width * turn / 4, 0)[:, None])
+    np.maximum.at(sag, topology.edges, _bulge(width, turn)[:, None])
     is_line = (topology.valence != 2) | (turn >= _CURVED)
     vertex, pairs, bend = bends(mesh.vertices.real, topology.edges[is_line])
     chord = mesh.edge_lengths[is_line][pairs].min(axis=1)
-    np.maximum.at(sag, vertex, np.where(bend < _CURVED, chord * bend / 4, 0))
+    np.maximum.at(sag, vertex, _bulge(chord, bend))
     return np.asarray(sag[mesh.triangles].max(axis=1))
+
+
+def _bulge(width: Floats, turn: Floats) -> Floats:
+    # An arc rises width × turn / 8 over its chord, and a sphere up to five times that over uneven facets.
+    return np.where(turn < _CURVED, 0.6 * width * np.minimum(turn, 0.35), 0.0)

@@ -150,17 +150,18 @@ def contacts(
 
 @_compiled
 def nearest(
-    tree: BoxTree, labels: Integers, points: Floats, wanted: Integers, facing: Floats
+    tree: BoxTree, labels: Integers, points: Floats, wanted: Integers, facing: Floats, reach: Floats
 ) -> tuple[Floats, Integers]:
     """Return the nearest point (m, 3) to each of `points`, and its triangle; or infinity and -1.
 
-    Only triangles count that have the `wanted` label and do not turn their back on `facing`.
+    Only triangles count that are within `reach`, have the `wanted` label (any, if that is negative) and
+    do not turn their back on `facing`.
     """
     boxes, leaves, corners = tree
     found, owner = np.full((len(points), 3), np.inf), np.full(len(points), -1)
     stack = np.empty(128, np.int64)
     for k in range(len(points)):
-        p, least = _row(points, k), np.inf
+        p, least = _row(points, k), reach[k] ** 2
         stack[0], top = 1, 1
         while top > 0:
             top -= 1
@@ -173,8 +174,10 @@ def nearest(
                 continue
             for slot in range(leaves.shape[1]):
                 t = leaves[node - len(leaves), slot]
+                if 0 <= wanted[k] != labels[t]:
+                    continue
                 a, b, c = _corner(corners, t, 0), _corner(corners, t, 1), _corner(corners, t, 2)
-                if labels[t] == wanted[k] and _dot(_cross(_minus(b, a), _minus(c, a)), _row(facing, k)) >= 0:
+                if _dot(_cross(_minus(b, a), _minus(c, a)), _row(facing, k)) >= 0:
                     point = _on_triangle(p, a, b, c)
                     if _distance2(p, point) < least:
                         least, owner[k] = _distance2(p, point), t
@@ -184,7 +187,7 @@ def nearest(
 
 @_compiled
 def disjoint(starts: Integers, members: Integers, order: Integers, count: int) -> Booleans:
-    """Take sets in `order`, each unless it has a member of one taken before. Set k is a row of a CSR matrix."""
+    """Take the rows of a CSR matrix in `order`, each unless it has a member of one taken before."""
     claimed, taken = np.zeros(count, np.bool_), np.zeros(len(order), np.bool_)
     for k in range(len(order)):
         first, last = starts[order[k]], starts[order[k] + 1]

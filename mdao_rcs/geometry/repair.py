@@ -120,15 +120,14 @@ def _close_seams(points: Floats, triangles: Integers) -> Integers:
     rim = np.unique(topology.edges[topology.valence == 1])
     if len(rim) < 2:
         return triangles
-    shortest = np.full(len(points), np.inf)
-    lengths = np.linalg.norm(np.diff(points[topology.edges], axis=1), axis=2)
-    np.minimum.at(shortest, topology.edges, lengths)
+    finest = np.full(len(points), np.inf)
+    np.minimum.at(finest, triangles.ravel(), np.repeat(longest_sides(points[triangles]), 3))
     gap = _SEAM_GAP * float(np.linalg.norm(np.ptp(points[triangles.ravel()], axis=0)))
     distance, near = KDTree(points[rim]).query(points[rim], k=list(range(2, 9)), distance_upper_bound=gap)
     one, rank = np.nonzero(np.isfinite(distance))
     pairs = rim[np.column_stack([one, near[one, rank]])]
-    # A gap must be slight beside the edges around it, or it is a feature of the body.
-    pairs = pairs[distance[one, rank] < 0.01 * shortest[pairs].min(axis=1)]
+    # A gap must be slight beside the triangles around it, or it is a feature of the body.
+    pairs = pairs[distance[one, rank] < 0.01 * finest[pairs].min(axis=1)]
     same = _first_of(components(len(points), pairs))
     _report("Welded %d vertices across hairline gaps", (same != np.arange(len(points))).sum())
     return same[triangles]

@@ -59,13 +59,12 @@ def _keeps_shape(draft: Draft, gone: Integers, kept: Integers) -> Booleans:
     before, after = vertices[draft.triangles[changed]], vertices[renamed[draft.triangles[changed]]]
     poorest = np.full(len(vertices), _POOR)
     np.minimum.at(poorest, owner, shape_quality(before) / 2)
-    longest = np.ones(len(vertices))
-    np.maximum.at(longest, owner, draft.strain(before, draft.patch[changed], draft.size[owner]))
+    allowed = np.ones((len(vertices), 2))
+    np.maximum.at(allowed, owner, draft.strain(before, draft.patch[changed], draft.size[owner]))
     changed, owner, before, after = changed[survives], owner[survives], before[survives], after[survives]
     good = upright(before, after) & (shape_quality(after) >= poorest[owner])
-    good[good] = (
-        draft.strain(after[good], draft.patch[changed[good]], draft.size[owner[good]]) <= longest[owner[good]]
-    )
+    strain = draft.strain(after[good], draft.patch[changed[good]], draft.size[owner[good]])
+    good[good] = (strain <= allowed[owner[good]]).all(axis=1)
 
     lines, line_owner, survives = _affected(draft.lines, renamed)
     lines, line_owner = lines[survives], line_owner[survives]

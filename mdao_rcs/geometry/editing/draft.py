@@ -7,34 +7,22 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from mdao_rcs.arrays import Booleans, Floats, Integers
-from mdao_rcs.geometry.boxtree import box_tree
 from mdao_rcs.geometry.features import find_features, heights, longest_sides
+from mdao_rcs.geometry.guide import Guide
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.polygons import area_vectors
-from mdao_rcs.geometry.proximity import disjoint, nearest
+from mdao_rcs.geometry.proximity import disjoint
 from mdao_rcs.geometry.topology import Topology
 
 # No change may stretch an edge past this many target lengths.
-LONGEST = 1.5
+_LONGEST = 1.5
 # How far the middle of a triangle or line may leave the surface, as a share of its height or length.
 # This keeps a facet to about 20° of a curve, however long the target.
 _SAG, _LINE_SAG = 0.07, 0.05
 # A share of the target length that is too small to matter, even under a sliver.
 _SLIGHT = 0.002
-
-
-class Guide:
-    """Triangles with labels, onto which points are projected. A line is a triangle with two equal corners."""
-
-    def __init__(self, corners: Floats, labels: Integers) -> None:
-        self._tree, self._labels = box_tree(corners) if len(corners) else None, labels
-
-    def project(self, points: Floats, labels: Integers, facing: Floats | None = None) -> Floats:
-        """Return the nearest points with these labels. `facing` tells a thin body's two sides apart."""
-        if self._tree is None:
-            return points
-        normals = np.zeros_like(points) if facing is None else facing
-        return nearest(self._tree, self._labels, points, labels, normals)[0]
+# On a thin body the sag is also held to this share of the thickness, or the two sides would cross.
+_THIN = 0.15
 
 
 @dataclass(frozen=True)
@@ -43,6 +31,7 @@ class Draft:
 
     size:  (n,) the target length at each vertex
     fixed: (n,) whether a vertex must stay where it is
+    slack: a factor on how far triangles and lines may leave the surface
     """
 
     vertices: Floats
@@ -54,10 +43,11 @@ class Draft:
     curve: Integers
     surface: Guide
     curves: Guide
+    slack: float = 1.0
 
     @classmethod
     def of(cls, mesh: Mesh, size: Floats) -> "Draft":
-        found, vertices = find_features(mesh), mesh.pinned(mesh.vertices.real)
+        found, vertices = find_features(mesh, size), mesh.pinned(mesh.vertices.real)
         surface = Guide(vertices[mesh.triangles], found.patch)
         curves = Guide(vertices[found.lines[:, [0, 1, 1]]], found.curve)
         triangles = np.array(mesh.triangles)
@@ -99,17 +89,23 @@ class Draft:
         return np.where(known[position] == keys, position, -1)
 
     def strain(self, corners: Floats, patch: Integers, size: Floats) -> Floats:
-        """Return how far triangles (m, 3, 3) are too long or off the surface: at most 1 is allowed."""
-        centres = corners.mean(axis=1)
-        sag = np.linalg.norm(self.surface.project(centres, patch, area_vectors(corners)) - centres, axis=1)
-        allowed = np.maximum(_SAG * heights(corners), _SLIGHT * size)
-        return np.maximum(sag / allowed, longest_sides(corners) / (LONGEST * size))
+        """Return (m, 2) how far triangles (m, 3, 3) are off the surface, and how long: 1 is the limit."""
+        centres, normals = corners.mean(axis=1), area_vectors(corners)
+        feet = self.surface.project(centres, patch, normals)
+        sag = np.linalg.norm(feet - centres, axis=1).clip(max=1e3 * longest_sides(corners))
+        thickness = self.surface.distance(np.where(np.isfinite(feet), feet, centres), -normals, sag / _THIN)[
+            0
+        ]
+        allowed = np.minimum(
+            self.slack * np.maximum(_SAG * heights(corners), _SLIGHT * size), _THIN * thickness
+        )
+        return np.column_stack([sag / (allowed + 1e-9 * size), longest_sides(corners) / (_LONGEST * size)])
 
     def line_strain(self, ends: Floats, curve: Integers) -> Floats:
         """Return how far lines (m, 2, 3) are off their curves: at most 1 is allowed."""
         middles = ends.mean(axis=1)
         sag = np.linalg.norm(self.curves.project(middles, curve) - middles, axis=1)
-        return np.asarray(sag / (_LINE_SAG * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)))
+        return np.asarray(sag / (self.slack * _LINE_SAG * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)))
 
 
 def incidence(rows: Integers, columns: Integers, shape: tuple[int, int]) -> csr_array:

@@ -4,9 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from mdao_rcs.arrays import Booleans, Floats, Integers
 from mdao_rcs.geometry.editing.draft import Draft, incidence, independent, shape_quality, upright
+from mdao_rcs.geometry.features import angles
 
 _MOST_PASSES = 30
+# A blunt corner carries current so badly that it is worth leaving the surface further to be rid of it.
+_BLUNT, _BLUNT_SLACK = np.radians(125), 3.0
 
 
 def flip_poor(draft: Draft) -> Draft:
@@ -31,14 +35,8 @@ def _flip_once(draft: Draft) -> Draft:
     chosen = np.flatnonzero((gain > 1.01) & ~draft.fixed[[a, b, c, d]].all(axis=0))
     chosen = chosen[draft.edge_between(np.column_stack([c, d])[chosen]) < 0]
 
-    old, flipped = vertices[draft.triangles[pair[:, chosen]]], vertices[new[:, chosen]]
-    patch, size = draft.patch[pair[0, chosen]], draft.size[a[chosen]]
-    allowed = np.maximum(1, np.maximum(*(draft.strain(each, patch, size) for each in old)))
-    good = [
-        upright(old[0], each) & upright(old[1], each) & (draft.strain(each, patch, size) <= allowed)
-        for each in flipped
-    ]
-    chosen = chosen[good[0] & good[1]]
+    old, patch = vertices[draft.triangles[pair[:, chosen]]], draft.patch[pair[0, chosen]]
+    chosen = chosen[_keeps_shape(draft, old, vertices[new[:, chosen]], patch, draft.size[a[chosen]])]
     if not len(chosen):
         return draft
     claims = incidence(
@@ -49,3 +47,15 @@ def _flip_once(draft: Draft) -> Draft:
     triangles = draft.triangles.copy()
     triangles[pair[:, chosen]] = new[:, chosen]
     return replace(draft, triangles=triangles)
+
+
+def _keeps_shape(draft: Draft, old: Floats, new: Floats, patch: Integers, size: Floats) -> Booleans:
+    """Return which pairs of triangles (2, m, 3, 3) may replace the old ones."""
+    allowed = np.maximum(1, np.maximum(*(draft.strain(each, patch, size) for each in old)))
+    blunt = np.maximum(*(angles(each).max(axis=1) for each in old)) > _BLUNT
+    allowed[blunt, 0] = allowed[blunt, 0].clip(min=_BLUNT_SLACK)
+    good = np.ones(len(patch), dtype=bool)
+    for each in new:
+        good &= upright(old[0], each) & upright(old[1], each)
+        good &= (draft.strain(each, patch, size) <= allowed).all(axis=1)
+    return good

@@ -26,7 +26,8 @@ def relax(draft: Draft) -> Draft:
         t, k = (np.flatnonzero(changed[cells].any(axis=1)) for cells in (triangles, lines))
         after = new[triangles[t]]
         good = upright(old[triangles[t]], after) & (shape_quality(after) >= floor[t])
-        good[good] = draft.strain(after[good], draft.patch[t[good]], size[t[good]]) <= allowed[t[good]]
+        strain = draft.strain(after[good], draft.patch[t[good]], size[t[good]])
+        good[good] = (strain <= allowed[t[good]]).all(axis=1)
         bent = draft.line_strain(new[lines[k]], draft.curve[k]) > line_allowed[k]
         back = np.concatenate([triangles[t[~good]].ravel(), lines[k[bent]].ravel()])
         changed[:] = False

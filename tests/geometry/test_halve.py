@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
+
+from mdao_rcs import InputError, shapes
+from mdao_rcs.geometry.halve import halve
+from mdao_rcs.geometry.remesh import remesh
+from mdao_rcs.geometry.survey import survey
+from tests.geometry.cad_bodies import finned_prism, frustum, shifted, together
+
+SPHERE = shapes.sphere(1, 0.3)
+
+
+def test_a_symmetric_triangulation_just_loses_its_other_half():
+    whole = shapes.almond(0.01)
+    half = halve(whole)
+    assert (half.symmetry, 2 * len(half.triangles)) == ("y", len(whole.triangles))
+    assert half.vertices[:, 1].min() == 0
+    assert half.volume == pytest.approx(whole.volume, rel=1e-12)
+    assert halve(half) is half
+
+
+@settings(max_examples=12)
+@given(turn=st.tuples(*3 * [st.floats(-2, 2)]))
+def test_triangles_across_the_plane_are_cut_without_slivers(turn):
+    found = survey(halve(SPHERE.moved(SPHERE.vertices @ Rotation.from_rotvec(turn).as_matrix())))
+    assert (found.open_edges, found.junction_edges, len(found.crossings)) == (0, 0, 0)
+    assert found.smallest_angle > 20
+    assert found.volume == pytest.approx(SPHERE.volume, rel=0.01)
+
+
+@pytest.mark.parametrize("turn", [1e-5, 0.01, 0.1])
+def test_long_edges_beside_the_plane_leave_no_needles(turn):
+    can = frustum(24, 3, turn=turn)
+    assert survey(halve(can)).smallest_angle > survey(can).smallest_angle / 2
+
+
+def test_a_fin_in_the_plane_and_a_thin_plate_along_it_are_kept_exactly():
+    for body in (remesh(finned_prism(), 0.4), remesh(shapes.box((2, 0.02, 1), 1), 0.3)):
+        half = halve(body)
+        assert (half.area, half.volume) == pytest.approx((body.area, body.volume), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        shifted(shapes.box(1, 1), 0, 0.001, 0),
+        shifted(SPHERE, 0, 0.05, 0),
+        shifted(SPHERE, 0, 3, 0),
+        together(SPHERE, shifted(shapes.box(0.1, 0.1), 0, -2, 0)),
+        shapes.box(1, 1).moved(shapes.box(1, 1).vertices @ np.array([[1, 0, 0], [0.01, 1, 0], [0, 0, 1]])),
+    ],
+)
+def test_a_body_that_is_not_symmetric_is_refused(body):
+    with pytest.raises(InputError, match="not its own mirror image"):
+        halve(body)
