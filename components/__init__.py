@@ -2,6 +2,9 @@
 
 from mdao_rcs.components.ffd import FFDComp
 from mdao_rcs.components.mesh_quality import MeshQualityComp
+from mdao_rcs.components.mom import MoMComp
+from mdao_rcs.components.mom_group import MoMGroup
+from mdao_rcs.components.rcs import RCSComp
 from mdao_rcs.components.slsqp_driver import SLSQPDriver
 from mdao_rcs.components.thickness import ThicknessComp
 from mdao_rcs.components.volume import VolumeComp
@@ -9,6 +12,9 @@ from mdao_rcs.components.volume import VolumeComp
 __all__ = [
     "FFDComp",
     "MeshQualityComp",
+    "MoMComp",
+    "MoMGroup",
+    "RCSComp",
     "SLSQPDriver",
     "ThicknessComp",
     "VolumeComp",

@@ -19,6 +19,14 @@ def positive(name: str, value: object, unit: str) -> float:
     return float(value)
 
 
+def positives(name: str, values: ArrayLike, unit: str) -> list[float]:
+    """One finite number above zero, or a flat list of them."""
+    given = np.array(values, dtype=object, ndmin=1)
+    if given.ndim != 1 or not given.size:
+        raise InputError(f"{name} must be one number of {unit} or a flat list of them, not {values!r}")
+    return [positive(name, value, unit) for value in given]
+
+
 def finite(name: str, values: ArrayLike, dtype: type = float) -> Numbers:
     """An array of finite numbers, real unless `dtype` is complex."""
     try:

@@ -1,0 +1,69 @@
+"""Amplitudes to RCS, and to one objective."""
+
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from mdao_rcs import objective
+from mdao_rcs.arrays import Numbers
+from mdao_rcs.decibels import decibels, decibels_slope
+from mdao_rcs.inputs import one_of, positive
+
+AMPLITUDES = "amplitude_real", "amplitude_imag"
+
+
+def declare_objective(options: Any) -> None:
+    """The options that RCSComp and MoMGroup share."""
+    options.declare("aggregate", "mean", desc='"mean" in m², or "max", a smooth maximum of the dBsm values')
+    options.declare("rho", 2.0, desc="How sharp the smooth maximum is, in 1/dB")
+    options.declare("weights", None, recordable=False, desc="They broadcast to (frequencies, looks)")
+
+
+class RCSComp(om.ExplicitComponent):  # type: ignore[misc]
+    """The RCS of each frequency and look, and their mean or smooth maximum."""
+
+    def initialize(self) -> None:
+        self.options.declare("shape", None, desc="(frequencies, looks); by default that of what is connected")
+        declare_objective(self.options)
+
+    def setup(self) -> None:
+        shape = self.options["shape"]
+        given = {"shape_by_conn": True} if shape is None else {"shape": shape}
+        same = {"copy_shape": AMPLITUDES[0]} if shape is None else given
+        self.add_input("amplitude_real", units="m", desc="The real part of the far-field amplitude", **given)
+        self.add_input("amplitude_imag", units="m", desc="Its imaginary part", **given)
+        self.add_output("rcs", units="m**2", desc="The RCS of each frequency and look", **same)
+        self.add_output("rcs_dbsm", desc="The same in dBsm", **same)
+        self.add_output("rcs_objective", desc="Their mean or smooth maximum, in dBsm")
+
+    def setup_partials(self) -> None:
+        shape = self.get_io_metadata("input", ["shape"])["amplitude_real"]["shape"]
+        self._weights = objective.checked_weights(self.options["weights"], shape)
+        diagonal = np.arange(self._weights.size)
+        self.declare_partials(["rcs", "rcs_dbsm"], AMPLITUDES, rows=diagonal, cols=diagonal)
+        self.declare_partials("rcs_objective", AMPLITUDES)
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        rcs = _rcs(inputs)
+        outputs["rcs"], outputs["rcs_dbsm"], outputs["rcs_objective"] = (
+            rcs,
+            decibels(rcs),
+            self._aggregate(rcs)[0],
+        )
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        rcs = _rcs(inputs)
+        slopes = {"rcs": 1.0, "rcs_dbsm": decibels_slope(rcs), "rcs_objective": self._aggregate(rcs)[1]}
+        for output, slope in slopes.items():
+            for part in AMPLITUDES:
+                partials[output, part] = (slope * 2 * inputs[part]).ravel()
+
+    def _aggregate(self, rcs: Numbers) -> tuple[Numbers, Numbers]:
+        if one_of("aggregate", self.options["aggregate"], objective.AGGREGATES) == "mean":
+            return objective.mean(rcs, self._weights)
+        return objective.smooth_maximum(rcs, self._weights, positive("rho", self.options["rho"], "1/dB"))
+
+
+def _rcs(inputs: Any) -> Numbers:
+    return np.asarray(inputs["amplitude_real"] ** 2 + inputs["amplitude_imag"] ** 2)
