@@ -9,6 +9,8 @@ from mdao_rcs.mom.complex_step import SteppedSolution, complex_step
 from mdao_rcs.mom.limits import memory_needed
 from mdao_rcs.mom.looks import Looks, bistatic, monostatic
 from mdao_rcs.mom.solution import Solution, solve
+from mdao_rcs.studies.sensitivity import surface_sensitivity
+from mdao_rcs.studies.slices import slice_shares
 
 __all__ = [
     "FFD",
@@ -25,6 +27,8 @@ __all__ = [
     "monostatic",
     "read_mesh",
     "shapes",
+    "slice_shares",
     "solve",
+    "surface_sensitivity",
     "write_mesh",
 ]

@@ -1,0 +1,1 @@
+"""Ready problems, their runner, the report and the command line."""

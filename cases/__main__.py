@@ -1,0 +1,5 @@
+import sys
+
+from mdao_rcs.cases.cli.main import main
+
+sys.exit(main())

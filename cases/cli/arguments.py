@@ -1,0 +1,64 @@
+"""What the options that several commands share stand for."""
+
+import os
+from argparse import Namespace
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.constants import speed_of_light
+
+import mdao_rcs as rcs
+from mdao_rcs.cases.inputs import bodies
+from mdao_rcs.cases.inputs.names import existing_file
+
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def wavelength(arguments: Namespace) -> float:
+    """The shortest, or infinity if there is no frequency."""
+    return float(speed_of_light / max(arguments.frequency)) if arguments.frequency else np.inf
+
+
+def mesh(arguments: Namespace) -> rcs.Mesh:
+    name, shortest = arguments.body, wavelength(arguments)
+    if arguments.edge and arguments.edge.wavelengths and not arguments.frequency:
+        raise rcs.InputError("An edge in wavelengths needs --frequency.")
+    edge = arguments.edge.at(shortest) if arguments.edge else None
+    if name.lower() in bodies.SHAPES:
+        if arguments.units:
+            raise rcs.InputError("--units is for files. Give a built-in shape's size as in --size 300mm.")
+        return bodies.shape_body(name.lower(), arguments.size, edge, arguments.symmetry, shortest).mesh
+    path = existing_file(name, "shape", bodies.SHAPES)
+    if arguments.size:
+        raise rcs.InputError("--size is for built-in shapes. Scale a file with --units.")
+    return bodies.file_body(path, arguments.units, edge, arguments.symmetry, shortest).mesh
+
+
+def solver_options(arguments: Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in ("formulation", "alpha", "quadrature", "solver")}
+
+
+def picture_path(arguments: Namespace) -> Path | None:
+    """Where --plot draws: at the name given, or else beside the output."""
+    path: Path | None = arguments.plot
+    if arguments.plot is True:
+        path = (arguments.output or Path("rcs")).with_suffix(".png")
+    if path is not None:
+        check_output(path, arguments.body, _PICTURES)
+        if path == arguments.output:
+            raise rcs.InputError(f"The output and the picture are both {path}. Give them different names.")
+    return path
+
+
+def check_output(path: Path, source: str, suffixes: Collection[str] = ()) -> None:
+    """Refuse at once a file that could not, or must not, be written after a long solve."""
+    if suffixes and path.suffix.lower() not in suffixes:
+        raise rcs.InputError(f"Cannot write {path}: end its name in {' or '.join(suffixes)}.")
+    if path.exists() and Path(source).exists() and path.samefile(source):
+        raise rcs.InputError(f"{path} is the input, and is never written over. Choose another name.")
+    if path.is_dir() or not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
+        raise rcs.InputError(
+            f"Cannot write {path}: name a file in a folder that exists and that you may write to."
+        )

@@ -1,0 +1,72 @@
+"""Messages, warnings and progress, all on standard error."""
+
+import io
+import logging
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+def say(message: str) -> None:
+    """Print one line, in which a file's name can neither break the line nor steer the terminal."""
+    line = "".join(letter if letter.isprintable() else " " for letter in message)
+    print(line, file=sys.stderr, flush=True)
+
+
+class _Printer(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._warned: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            self.warn(record.getMessage())
+        else:
+            say(record.getMessage())
+
+    def warn(self, message: Warning | str, *_: Any, **__: Any) -> None:
+        # An optimisation would give the same warning, with other numbers, at every design.
+        kind = re.sub(r"[\d.,]+", "", str(message))
+        if kind not in self._warned:
+            self._warned.add(kind)
+            say(f"warning: {message}")
+
+
+@contextmanager
+def messages_on_stderr() -> Iterator[None]:
+    """Print the package's log and all warnings, one line each."""
+    logger, printer = logging.getLogger("mdao_rcs"), _Printer()
+    level = logger.level
+    logger.addHandler(printer)
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = printer.warn
+            yield
+    finally:
+        logger.removeHandler(printer)
+        logger.setLevel(level)
+
+
+def tolerate_any_letter() -> None:
+    """Let λ and ° through a terminal or a pipe whose encoding lacks them."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+
+
+@contextmanager
+def busy(task: str) -> Iterator[None]:
+    """On a terminal, show a spinner and a clock while the block runs."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), "{task.description}", TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as progress:
+        progress.add_task(task)
+        yield

@@ -1,0 +1,35 @@
+"""The command line's entry point, and the one place where errors become exit statuses."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from mdao_rcs.cases.cli.console import messages_on_stderr, say, tolerate_any_letter
+from mdao_rcs.cases.cli.parser import parse
+from mdao_rcs.errors import InputError
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one `mdao-rcs` command, and return its exit status."""
+    tolerate_any_letter()
+    arguments = parse(sys.argv[1:] if argv is None else argv)
+    resume = " Finished iterations are saved: go on with --resume." * (arguments.command == "optimize")
+    try:
+        with messages_on_stderr():
+            import_module(f"{__package__}.{arguments.command}").run(arguments)
+        sys.stdout.flush()
+    except (InputError, MemoryError) as error:
+        say(f"error: {str(error) or 'Out of memory. Use a longer edge, or a half model.'}")
+        return BAD_INPUT
+    except BrokenPipeError:  # Whatever reads the table, such as head, has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        say(f"error: {error}.{resume}")
+        return FAILED
+    except KeyboardInterrupt:
+        say(f"Interrupted.{resume}")
+        return INTERRUPTED
+    return 0

@@ -1,0 +1,148 @@
+"""The commands and their options. docs/command-line.md says more of each."""
+
+import argparse
+import re
+from collections.abc import Callable, Sequence
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+from mdao_rcs.cases.inputs import quantities
+from mdao_rcs.cases.inputs.bodies import SHAPES
+from mdao_rcs.cases.inputs.names import BUILT_IN
+from mdao_rcs.errors import InputError
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="mdao-rcs", description="Radar cross section of a metal body, and its shape optimisation."
+    )
+    parser.add_argument("--version", action="version", version=f"mdao-rcs {_version()}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for declare in _solve, _check, _sensitivity, _optimize, _init, _report:
+        summary = declare.__doc__
+        declare(commands.add_parser(declare.__name__[1:], help=summary, description=summary))
+    return parser.parse_args(_rejoined(argv))
+
+
+def _solve(parser: argparse.ArgumentParser) -> None:
+    """Compute the RCS over frequencies and angles."""
+    _body(parser, needs_frequency=True)
+    _looks(parser, phi=None, phi_help="0:180:0.5, or 0 if theta is swept", polarization="VV,HH")
+    parser.add_argument("-o", "--output", type=Path, metavar="CSV", help="write a CSV file, not a table")
+    parser.add_argument(
+        "--plot", type=Path, nargs="?", const=True, metavar="PNG", help="draw the pattern (default: rcs.png)"
+    )
+
+
+def _check(parser: argparse.ArgumentParser) -> None:
+    """Say whether a mesh is fit to be solved."""
+    _body(parser, needs_frequency=False)
+
+
+def _sensitivity(parser: argparse.ArgumentParser) -> None:
+    """Show where to push and pull the surface to lower the mean RCS."""
+    _body(parser, needs_frequency=True)
+    _looks(parser, phi="180", phi_help="180", polarization="VV")
+    parser.add_argument(
+        "-o", "--output", type=Path, default="sensitivity.vtu", metavar="VTU", help="default: %(default)s"
+    )
+    parser.add_argument(
+        "--plot",
+        type=Path,
+        nargs="?",
+        const=True,
+        default=True,
+        metavar="PNG",
+        help="default: beside the VTU",
+    )
+
+
+def _optimize(parser: argparse.ArgumentParser) -> None:
+    """Optimise a shape, verify it on a finer mesh and write a report."""
+    parser.add_argument(
+        "case", metavar="NAME|CASE.toml", help=f"a case file, or one of {', '.join(BUILT_IN)}"
+    )
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="DIR", help="the run folder (default: runs/NAME)"
+    )
+    parser.add_argument("--resume", action="store_true", help="go on from the last finished iteration")
+
+
+def _init(parser: argparse.ArgumentParser) -> None:
+    """Copy out a built-in case file to edit."""
+    parser.add_argument("name", type=str.lower, choices=BUILT_IN, metavar="NAME", help=", ".join(BUILT_IN))
+    parser.add_argument("-o", "--output", type=Path, metavar="TOML", help="default: NAME.toml")
+
+
+def _report(parser: argparse.ArgumentParser) -> None:
+    """Make a finished run's report again."""
+    parser.add_argument("folder", type=Path, metavar="DIR", help="the run folder")
+
+
+def _body(parser: argparse.ArgumentParser, needs_frequency: bool) -> None:
+    add = parser.add_argument
+    add("body", metavar="MESH|SHAPE", help=f"a mesh or CAD file, or one of {', '.join(SHAPES)}")
+    forms = "such as 7GHz, 7e9, 3GHz,4GHz or 3:4:0.25GHz"
+    add("-f", "--frequency", type=_typed(quantities.frequencies), required=needs_frequency, help=forms)
+    add(
+        "--units", help="the file's unit of length, such as mm or in (default: its own claim, or else metres)"
+    )
+    add("--size", type=_typed(quantities.sizes), help="a sphere's radius, or the sides of a box or a plate")
+    add(
+        "--edge", type=_typed(quantities.length), help="mesh to this length: 0.004 (metres), 4mm or lambda/10"
+    )
+    add("--symmetry", type=str.lower, choices=["y"], help="solve a half model; a whole body is cut in half")
+
+
+def _looks(parser: argparse.ArgumentParser, phi: str | None, phi_help: str, polarization: str) -> None:
+    add, angles = parser.add_argument, _typed(quantities.angles)
+    add("--theta", type=angles, default="90", help="degrees from +z: 90, 80,90 or 0:180:1 (default: 90)")
+    add("--phi", type=angles, default=phi, help=f"degrees from +x toward +y (default: {phi_help})")
+    pairs = "VV, HH, VH or HV, transmit first (default: %(default)s)"
+    add(
+        "--polarization",
+        "--polarisation",
+        type=_typed(quantities.polarizations),
+        default=polarization,
+        help=pairs,
+    )
+    bistatic = "light the body from here; --theta and --phi are then the receiver's"
+    add("--source", type=_typed(quantities.direction), metavar="THETA,PHI", help=bistatic)
+    add("--formulation", type=str.lower, default="auto", help="auto, cfie or efie (default: auto)")
+    add("--alpha", type=float, help="the EFIE's share of the CFIE")
+    add("--solver", type=str.lower, default="auto", help="auto, lu, mixed or gmres (default: auto)")
+    add("--quadrature", type=str.lower, default="standard", help="standard or fine (default: standard)")
+
+
+def _typed(convert: Callable[[str], Any]) -> Callable[[str], Any]:
+    """argparse shows an error's own words only if it is an ArgumentTypeError."""
+
+    def converted(text: str) -> Any:
+        try:
+            return convert(text)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from error
+
+    return converted
+
+
+def _rejoined(argv: Sequence[str]) -> list[str]:
+    """Keep -90:90:1 from passing for an option, and the unit in `7 GHz` from passing for a file."""
+    words: list[str] = []
+    for word in argv:
+        last = words[-1] if words else ""
+        if re.match(r"-[\d.]", word) and re.fullmatch(r"--?[a-z]+", last):
+            words[-1] += f"={word}"
+        elif word.lower() in map(str.lower, quantities.HERTZ) and re.search(r"[\d.]$", last):
+            words[-1] += word
+        else:
+            words.append(word)
+    return words
+
+
+def _version() -> str:
+    try:
+        return version("mdao-rcs")
+    except PackageNotFoundError:
+        return "(not installed)"

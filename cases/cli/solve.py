@@ -1,0 +1,89 @@
+"""mdao-rcs solve"""
+
+import csv
+import time
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+
+import mdao_rcs as rcs
+from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.cases.cli import arguments as given
+from mdao_rcs.cases.cli.console import busy, say
+from mdao_rcs.cases.inputs.bodies import announce
+from mdao_rcs.cases.inputs.quantities import angles, in_hertz
+from mdao_rcs.cases.inputs.sectors import grid_looks
+from mdao_rcs.files.atomic import atomic_path
+
+_COLUMNS = (
+    *("frequency_hz", "source_theta_deg", "source_phi_deg", "theta_deg", "phi_deg", "polarization"),
+    *("rcs_m2", "rcs_dbsm", "phase_deg"),
+)
+
+
+def run(arguments: Namespace) -> None:
+    if arguments.output:
+        given.check_output(arguments.output, arguments.body)
+    picture = given.picture_path(arguments)
+    arguments.phi = arguments.phi or angles("0" if len(arguments.theta) > 1 else "0:180:0.5")
+    looks = grid_looks(arguments.theta, arguments.phi, arguments.polarization, arguments.source)
+    mesh = given.mesh(arguments)
+    announce(mesh, given.wavelength(arguments))
+    amplitudes, dbsm = _sweep(mesh, looks, arguments)
+    grid = dbsm.reshape(len(dbsm), len(arguments.polarization), len(arguments.theta), len(arguments.phi))
+    if arguments.output:
+        _write_csv(arguments.output, arguments.frequency, looks, amplitudes, dbsm)
+        say(f"Wrote {arguments.output}")
+    else:
+        _print_table(grid, arguments)
+    if picture:
+        _draw(picture, grid, arguments)
+        say(f"Wrote {picture}")
+
+
+def _sweep(mesh: rcs.Mesh, looks: rcs.Looks, arguments: Namespace) -> tuple[Complexes, Floats]:
+    frequencies, results = arguments.frequency, {}
+    # The highest first: if the mesh is too coarse for any, that is known at once.
+    for count, frequency in enumerate(sorted(frequencies, reverse=True), start=1):
+        task, start = f"{in_hertz(frequency)} ({count} of {len(frequencies)})", time.monotonic()
+        with busy(task):
+            solution = rcs.solve(mesh, frequency, looks, **given.solver_options(arguments))
+        results[frequency] = solution.amplitude, solution.dbsm
+        del solution  # It may hold its matrix, and the next one needs the room.
+        say(f"Solved {task} in {time.monotonic() - start:.1f} s")
+    amplitudes, dbsm = zip(*(results[frequency] for frequency in frequencies), strict=True)
+    return np.array(amplitudes), np.array(dbsm)
+
+
+def _write_csv(
+    path: Path, frequencies: Floats, looks: rcs.Looks, amplitudes: Complexes, dbsm: Floats
+) -> None:
+    directions = looks.source_theta, looks.source_phi, looks.theta, looks.phi, looks.polarization
+    with atomic_path(path) as temporary, temporary.open("w", newline="", encoding="ascii") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(_COLUMNS)
+        for frequency, amplitude, levels in zip(frequencies, amplitudes, dbsm, strict=True):
+            values = np.abs(amplitude) ** 2, levels, np.angle(amplitude, deg=True)
+            writer.writerows((frequency, *row) for row in zip(*directions, *values, strict=True))
+
+
+def _print_table(grid: Floats, arguments: Namespace) -> None:
+    heads = "".join(f"{name + ' (dBsm)':>12}" for name in arguments.polarization)
+    print(f"{'frequency':>14}{'theta':>9}{'phi':>9}{heads}")
+    for f, t, p in np.ndindex(grid[:, 0].shape):
+        levels = "".join(f"{level:12.2f}" for level in grid[f, :, t, p])
+        print(f"{in_hertz(arguments.frequency[f]):>14}{arguments.theta[t]:9g}{arguments.phi[p]:9g}{levels}")
+
+
+def _draw(path: Path, grid: Floats, arguments: Namespace) -> None:
+    from mdao_rcs.cases.report.canvas import save  # matplotlib is slow to import.
+    from mdao_rcs.cases.report.sweep_chart import sweep_chart
+
+    lit = (
+        "bistatic, lit from θ = {:g}°, φ = {:g}°".format(*arguments.source)
+        if arguments.source
+        else "monostatic"
+    )
+    sweeps = arguments.frequency, arguments.polarization, arguments.theta, arguments.phi
+    save(sweep_chart(grid, *sweeps, title=f"{Path(arguments.body).name}: {lit}"), path)

@@ -1,0 +1,128 @@
+"""A body as users name one, by a built-in shape or a file, and the same body at other densities."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import mdao_rcs as rcs
+from mdao_rcs.geometry.checks import find_seam
+from mdao_rcs.geometry.halve import halve
+from mdao_rcs.geometry.remesh import remesh, subdivide
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """`size` is the default, and `extent` gives from a size the length that a mesh must resolve."""
+
+    make: Callable[..., rcs.Mesh]
+    size: tuple[float, ...]
+    meaning: str
+    extent: Callable[[tuple[float, ...]], float] = max
+
+
+def _box(x: float, y: float, z: float, edge: float, **options: Any) -> rcs.Mesh:
+    return rcs.shapes.box((x, y, z), edge, **options)
+
+
+SHAPES = {
+    "almond": _Shape(rcs.shapes.almond, (), "fixed", lambda _: 0.1),
+    "ogive": _Shape(rcs.shapes.ogive, (), "fixed", lambda _: 0.1),
+    "sphere": _Shape(rcs.shapes.sphere, (0.1,), "its radius", lambda size: 1.5 * size[0]),
+    "box": _Shape(_box, (0.2, 0.2, 0.2), "one side, or the three along x, y and z"),
+    "plate": _Shape(
+        rcs.shapes.plate, (0.2, 0.2), "one side, or its width and height", lambda size: max(size) / 2
+    ),
+}
+_EDGES_PER_WAVELENGTH = 10
+_EDGES_PER_EXTENT = 12
+_CAD_SUFFIXES = (".step", ".stp", ".iges", ".igs")
+
+
+@dataclass(frozen=True)
+class Body:
+    """A mesh and, if it was made to a target `edge`, the means to make it to another."""
+
+    mesh: rcs.Mesh
+    edge: float = 0.0
+    mesher: Callable[[float], rcs.Mesh] | None = None
+
+    def scaled(self, factor: float) -> "Body":
+        """With edges `factor` times as long."""
+        if self.mesher is None:
+            raise rcs.InputError("This body keeps the mesh that it came with. Give an edge to remesh it.")
+        return replace(self, mesh=self.mesher(factor * self.edge), edge=factor * self.edge)
+
+    def finer(self) -> "Body":
+        """With at least twice the unknowns."""
+        if self.mesher is None:
+            return Body(subdivide(self.mesh))
+        body = self
+        while (shortfall := 2 * self.mesh.unknowns / body.mesh.unknowns) > 1:
+            body = body.scaled(0.99 / np.sqrt(shortfall))
+        return body
+
+
+def shape_body(
+    name: str, size: tuple[float, ...] | None, edge: float | None, symmetry: str | None, wavelength: float
+) -> Body:
+    """A built-in shape. Without an `edge`, it gets one that resolves both the wave and the shape."""
+    if name not in SHAPES:
+        raise rcs.InputError(f"There is no built-in shape {name!r}. Choose from {', '.join(SHAPES)}.")
+    shape = SHAPES[name]
+    lengths = shape.size if size is None else size * len(shape.size) if len(size) == 1 else size
+    if len(lengths) != len(shape.size) or (size and not shape.size):
+        raise rcs.InputError(f"The size of the {name} is {shape.meaning}, so it cannot be {size}.")
+    edge = edge or min(wavelength / _EDGES_PER_WAVELENGTH, shape.extent(lengths) / _EDGES_PER_EXTENT)
+    return _meshed(lambda edge: shape.make(*lengths, edge, symmetry=symmetry), edge)
+
+
+def file_body(
+    path: Path, units: str | None, edge: float | None, symmetry: str | None, wavelength: float
+) -> Body:
+    """A file's body. A mesh is kept as it is unless there is an `edge`; a CAD model is always meshed."""
+    if path.suffix.lower() in _CAD_SUFFIXES:
+        if edge is None and np.isinf(wavelength):
+            raise rcs.InputError(f"{path} is a CAD model, with no mesh yet. Give a frequency or an edge.")
+        edge = edge or wavelength / _EDGES_PER_WAVELENGTH
+        return _meshed(lambda edge: _half_of_cad(rcs.read_mesh(path, units, edge=edge), symmetry, edge), edge)
+    mesh = rcs.read_mesh(path, units)
+    if symmetry is not None:
+        mesh = _half(mesh)
+    return Body(mesh) if edge is None else _meshed(lambda edge: remesh(mesh, edge), edge)
+
+
+def describe(mesh: rcs.Mesh, wavelength: float) -> str:
+    """The body's size in metres and wavelengths, by which a mistake in units shows."""
+    extent = np.ptp(mesh.whole().vertices, axis=0)
+    size = " × ".join(f"{side:.4g}" for side in extent) + " m"
+    if np.isfinite(wavelength):
+        size += ", or " + " × ".join(f"{side:.3g}" for side in extent / wavelength) + " wavelengths"
+    return size
+
+
+def announce(mesh: rcs.Mesh, wavelength: float) -> None:
+    half = " in the half model" if mesh.symmetry else ""
+    log.info("The body measures %s; %s unknowns%s.", describe(mesh, wavelength), f"{mesh.unknowns:,}", half)
+
+
+def _meshed(mesher: Callable[[float], rcs.Mesh], edge: float) -> Body:
+    return Body(mesher(edge), edge, mesher)
+
+
+def _half(mesh: rcs.Mesh) -> rcs.Mesh:
+    """A mesh on one side of y = 0 is a half model already; a whole body is cut."""
+    y = mesh.vertices[~find_seam(mesh.vertices), 1]
+    if (y < 0).any() and (y > 0).any():
+        return halve(mesh)
+    log.info("The mesh lies on one side of y = 0: the body is that half and its mirror image.")
+    return rcs.Mesh(mesh.vertices, mesh.triangles, symmetry="y")
+
+
+def _half_of_cad(mesh: rcs.Mesh, symmetry: str | None, edge: float) -> rcs.Mesh:
+    return mesh if symmetry is None else remesh(_half(mesh), edge)

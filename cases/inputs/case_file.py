@@ -1,0 +1,59 @@
+"""Finding and reading a case file, with messages that name the key at fault."""
+
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from mdao_rcs.cases.inputs.names import did_you_mean
+from mdao_rcs.cases.inputs.schema import FORMAT, Settings
+from mdao_rcs.errors import InputError
+from mdao_rcs.files.text import read_text
+
+
+def read_settings(path: Path) -> Settings:
+    try:
+        tables = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Put text, and numbers with units, in straight quotes; "
+            "write decimals with a point, and paths with / or in 'single quotes'."
+        ) from error
+    if tables.get("format") != FORMAT:
+        found = f"has format {tables['format']!r}" if "format" in tables else "names no format"
+        raise InputError(
+            f"{path} {found}. This version reads case files that begin with `format = {FORMAT}`."
+        )
+    try:
+        return Settings.model_validate(tables)
+    except ValidationError as error:
+        # A misspelt key is also a missing one, and the spelling is the news.
+        faults = [fault for fault in error.errors() if fault["type"] == "extra_forbidden"] or error.errors()
+        raise InputError(f"{path}: " + " ".join(map(_explained, faults[:5]))) from error
+
+
+def _explained(fault: ErrorDetails) -> str:
+    keys = [key for key in fault["loc"] if isinstance(key, str)]
+    place = ".".join(keys)
+    if fault["type"] == "extra_forbidden":
+        known = _table_at(keys[:-1]).model_fields
+        return (
+            f"Unknown key {place!r}.{did_you_mean(keys[-1], known, 0.4)} The keys here: {', '.join(known)}."
+        )
+    if fault["type"] == "missing":
+        return f"The key {place!r} is missing."
+    if fault["type"] == "value_error":
+        return f"{place}{': ' * bool(place)}{str(fault['ctx']['error']).rstrip('.')}."
+    wanted = "a table" if fault["type"] == "model_type" else fault["msg"].removeprefix("Input should be ")
+    return f"{place} should be {wanted}, not {fault['input']!r}."
+
+
+def _table_at(keys: Sequence[str]) -> type[BaseModel]:
+    table: type[BaseModel] = Settings
+    for key in keys:
+        kind: Any = table.model_fields[key].annotation
+        table = (get_args(kind) or [kind])[0]
+    return table

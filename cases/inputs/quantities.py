@@ -1,0 +1,138 @@
+"""Frequencies, lengths, angles and polarizations, as typed on a command line or in a case file."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import NamedTuple
+
+from mdao_rcs.errors import InputError
+from mdao_rcs.files.units import metres_in
+from mdao_rcs.inputs import one_of
+
+HERTZ = {"THz": 1e12, "GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
+_DEGREES = ("", "deg", "degree", "degrees", "°")
+_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_MOST_VALUES = 100_000
+
+
+class Length(NamedTuple):
+    """A length in metres, or one in wavelengths; the other is zero."""
+
+    metres: float = 0.0
+    wavelengths: float = 0.0
+
+    def at(self, wavelength: float) -> float:
+        return self.metres or self.wavelengths * wavelength
+
+
+def frequencies(value: object) -> tuple[float, ...]:
+    """Hertz, from `7e9`, `7GHz`, `7 ghz`, a list such as `3GHz,4GHz` or a range such as `3:4:0.25GHz`."""
+    values = _sweep(value, _hertz)
+    if min(values) <= 0:
+        raise InputError(f"a frequency must be above zero, not {value!r}")
+    return values
+
+
+def angles(value: object) -> tuple[float, ...]:
+    """Degrees, from `90`, a list such as `0,90` or a range such as `0:180:0.5`."""
+    return _sweep(value, _degrees)
+
+
+def direction(value: object) -> tuple[float, float]:
+    """θ and φ in degrees, from `90,180`."""
+    items = _items(value)
+    if len(items) != 2:
+        raise InputError(f"a direction is theta and phi, such as 90,180; not {value!r}")
+    return _degrees(*_split(items[0])), _degrees(*_split(items[1]))
+
+
+def polarizations(value: object) -> tuple[str, ...]:
+    """Pairs of letters, from `VV` or a list such as `VV,HH`."""
+    names = (one_of("a polarization", item, ("VV", "HH", "VH", "HV")) for item in _items(value))
+    return tuple(dict.fromkeys(names))
+
+
+def length(value: object) -> Length:
+    """From `0.004` (metres), `4mm` or `lambda/10`."""
+    fraction = re.fullmatch(rf"(?:lambda|λ|wavelength)\s*/\s*({_NUMBER})", _text(value), re.IGNORECASE)
+    number, unit = _split(fraction[1] if fraction else value)
+    if number <= 0:
+        raise InputError(f"a length must be above zero, not {value!r}")
+    return Length(wavelengths=1 / number) if fraction else Length(metres=number * metres_in(unit or "m"))
+
+
+def sizes(value: object) -> tuple[float, ...]:
+    """Metres, from one length or a list of them."""
+    lengths = [length(item) for item in _items(value)]
+    if any(item.wavelengths for item in lengths):
+        raise InputError(f"a size is in metres or has a unit, as in 0.3 or 300mm; not {value!r}")
+    return tuple(item.metres for item in lengths)
+
+
+def in_hertz(frequency: float) -> str:
+    """Such as `3.5 GHz`."""
+    unit = next((name for name, size in HERTZ.items() if frequency >= size), "Hz")
+    return f"{frequency / HERTZ[unit]:.6g} {unit}"
+
+
+def _hertz(number: float, unit: str) -> float:
+    if unit:
+        return number * HERTZ[one_of("a frequency's unit", unit, HERTZ)]
+    if 0 < number < 1000:
+        raise InputError(
+            f"the frequency {number:g} has no unit. Write {number:g}GHz, {number:g}MHz or {number:g}Hz, "
+            "with a point as the decimal mark"
+        )
+    return number
+
+
+def _degrees(number: float, unit: str) -> float:
+    if unit.lower() not in _DEGREES:
+        raise InputError(f"angles are in degrees, not in {unit!r}")
+    return number
+
+
+def _sweep(value: object, convert: Callable[[float, str], float]) -> tuple[float, ...]:
+    values: list[float] = []
+    for item in _items(value):
+        parts = [_split(part) for part in item.split(":")]
+        shared = next((unit for _, unit in reversed(parts) if unit), "")
+        # In 3:4:0.25GHz the one unit serves all three; 3e9 is plainly in hertz already.
+        numbers = [convert(number, unit or (shared if abs(number) < 1e6 else "")) for number, unit in parts]
+        if len(numbers) not in (1, 3) or not all(map(math.isfinite, numbers)):
+            raise InputError(f"{item!r} is no finite number, and no range START:END:STEP such as 0:180:0.5")
+        values += numbers if len(numbers) == 1 else _range(item, *numbers)
+    return tuple(dict.fromkeys(values))
+
+
+def _range(text: str, start: float, end: float, step: float) -> list[float]:
+    steps = (end - start) / step if step else -1.0
+    if steps < 0:
+        raise InputError(f"the step of {text!r} does not lead to its end. A range is START:END:STEP")
+    if steps > _MOST_VALUES:
+        raise InputError(f"{text!r} holds over {_MOST_VALUES:,} values. Take a longer step")
+    digits = 12 - math.floor(math.log10(max(abs(start), abs(end), abs(step))))
+    return [round(start + index * step, digits) for index in range(math.ceil(steps - 1e-6))] + [end]
+
+
+def _items(value: object) -> list[str]:
+    entries = value if isinstance(value, list | tuple) else [value]
+    items = [item.strip() for entry in entries for item in re.split("[,;]", _text(entry))]
+    if not items:
+        raise InputError("the list is empty. Give at least one value")
+    return items
+
+
+def _split(value: object) -> tuple[float, str]:
+    match = re.fullmatch(rf"({_NUMBER})\s*([^\d\s,.:;]*)", _text(value))
+    if not match or not math.isfinite(float(match[1])):
+        raise InputError(
+            f"{value!r} is not a finite number. Write it as 3.5 or 3.5e9, with any unit after it"
+        )
+    return float(match[1]), match[2]
+
+
+def _text(value: object) -> str:
+    # Text pasted from a document brings no-break spaces and typographic minus signs.
+    return unicodedata.normalize("NFKC", str(value)).replace("−", "-").strip()

@@ -1,0 +1,194 @@
+"""The tables and keys of a case file. docs/case-files.md says what each means."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from mdao_rcs.cases.inputs import quantities
+from mdao_rcs.cases.inputs.quantities import Length
+
+FORMAT = 1
+
+
+def _listed(value: object) -> object:
+    """Lets [table] stand for one [[table]], and 3 for [3]."""
+    return value if isinstance(value, list) else [value]
+
+
+def _lower(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+Listed, AnyCase = BeforeValidator(_listed), BeforeValidator(_lower)
+Angles = Annotated[tuple[float, ...], BeforeValidator(quantities.angles)]
+Distance = Annotated[Length, BeforeValidator(quantities.length)]
+Positive = Annotated[float, Field(gt=0)]
+Fraction = Annotated[float, Field(gt=0, lt=1)]
+Count = Annotated[int, Field(ge=0)]
+Layers = Annotated[list[int], Listed]
+Aggregate = Annotated[Literal["mean", "max"], AnyCase]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
+
+    def _require_one(self, first: str, second: str) -> Self:
+        if (getattr(self, first) is None) == (getattr(self, second) is None):
+            raise ValueError(f"give either `{first}` or `{second}`, and not both")
+        return self
+
+
+class BodyTable(Table):
+    shape: Annotated[str, AnyCase] | None = None
+    size: Annotated[tuple[float, ...], BeforeValidator(quantities.sizes)] | None = None
+    file: str | None = None
+    units: str | None = None
+    edge: Distance | None = None
+    symmetry: Annotated[Literal["y"], AnyCase] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.size and self.file) or (self.units and self.shape):
+            raise ValueError("`size` goes with `shape`, and `units` with `file`")
+        return self._require_one("shape", "file")
+
+
+class RadarTable(Table):
+    frequency: Annotated[tuple[float, ...], BeforeValidator(quantities.frequencies)]
+    formulation: Annotated[str, AnyCase] = "auto"
+    solver: Annotated[str, AnyCase] = "auto"
+    quadrature: Annotated[str, AnyCase] = "standard"
+    alpha: float | None = None
+
+    def solver_options(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"frequency"})
+
+
+class Sector(Table):
+    theta: Angles = (90.0,)
+    phi: Angles
+    polarization: Annotated[tuple[str, ...], BeforeValidator(quantities.polarizations)] = ("VV",)
+    source: Annotated[tuple[float, float], BeforeValidator(quantities.direction)] | None = None
+
+
+class WeightedSector(Sector):
+    weight: Positive = 1.0
+
+
+class ObjectiveTable(Table):
+    sector: Annotated[list[WeightedSector], Field(min_length=1), Listed]
+    aggregate: Aggregate = "mean"
+    rho: Positive | None = None
+    frequency_weights: list[Positive] | None = None
+    target: float | None = None
+    margin: Annotated[float, Field(ge=0)] = 2.0
+
+
+class FixedLayers(Table):
+    block: int = 0
+    i: Layers | None = None
+    j: Layers | None = None
+    k: Layers | None = None
+
+
+class FFDTable(Table):
+    shape: list[int] | None = None
+    margin: Annotated[float, Field(ge=0)] = 0.05
+    file: str | None = None
+    units: str | None = None
+    axes: Annotated[str, AnyCase] = "xyz"
+    mirror: Annotated[Literal["x", "y", "z"], AnyCase] | None = None
+    fixed: Annotated[list[FixedLayers], Listed] = []
+    outside: Annotated[Literal["error", "stay"], AnyCase] = "error"
+    max_move: Distance
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if ("margin" if self.file else "units") in self.model_fields_set:
+            raise ValueError("`margin` goes with `shape`, and `units` with `file`")
+        return self._require_one("shape", "file")
+
+
+class Range(Table):
+    """Fractions of the baseline's value."""
+
+    min: Positive | None = None
+    max: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("give `min`, `max` or both")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError("`min` is above `max`")
+        return self
+
+
+class DimensionsTable(Table):
+    min: Annotated[float, Field(gt=0, le=1)]
+    max: Annotated[float, Field(ge=1)]
+
+
+class ThicknessTable(Range):
+    shape: list[int] | None = None
+    points: list[list[float]] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        return self._require_one("shape", "points")
+
+
+class QualityTable(Table):
+    min_area_ratio: Fraction = 0.03
+    min_opening: Fraction = 0.03
+    longest_edge: Distance = Length(wavelengths=1 / 5)
+
+
+class RCSLimit(Sector):
+    aggregate: Aggregate = "mean"
+    rho: Positive | None = None
+    max: float
+
+
+class ConstraintsTable(Table):
+    thickness: Annotated[list[ThicknessTable], Listed] = []
+    volume: Range | None = None
+    quality: QualityTable = QualityTable()
+    rcs: Annotated[list[RCSLimit], Listed] = []
+
+
+class OptimizerTable(Table):
+    name: Annotated[Literal["slsqp"], AnyCase] = "slsqp"
+    iterations: Count = 40
+    tolerance: Positive = 1e-3
+    scale: Distance = Length(wavelengths=1 / 20)
+    coarse_start: Annotated[float, Field(gt=1, le=4)] | None = None
+    minutes: Positive | None = None
+
+
+class VerificationTable(Table):
+    tolerance: Positive = 1.0
+    refinements: Count = 1
+    iterations: Count = 15
+
+
+class Settings(Table):
+    format: Literal[1]
+    title: str = ""
+    body: BodyTable
+    radar: RadarTable
+    objective: ObjectiveTable
+    ffd: FFDTable | None = None
+    dimensions: DimensionsTable | None = None
+    constraints: ConstraintsTable = ConstraintsTable()
+    optimizer: OptimizerTable = OptimizerTable()
+    verification: VerificationTable = VerificationTable()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        weights, count = self.objective.frequency_weights, len(self.radar.frequency)
+        if weights is not None and len(weights) != count:
+            raise ValueError(f"objective.frequency_weights needs {count} values, one for each frequency")
+        if self.optimizer.coarse_start and self.body.file and not self.body.edge:
+            raise ValueError("optimizer.coarse_start remeshes the body, so it needs body.edge")
+        return self._require_one("ffd", "dimensions")

@@ -1,0 +1,81 @@
+"""Pictures of how a body scatters: patterns, the band, and each slice's share."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mdao_rcs.cases.report.canvas import ACCENT, COLOURS, LABELS, new_figure, style
+
+SYMBOLS = {"theta": "θ", "phi": "φ"}
+# A null is as deep as the sampling happens to find it, so a chart shows this many dB and no more.
+_DEPTH = 70.0
+
+
+def limit_depth(axes: Any) -> None:
+    low, high = axes.dataLim.intervaly
+    axes.set_ylim(max(low, high - _DEPTH) - 2, high + 2)
+
+
+def patterns(cuts: list[dict[str, Any]]) -> Figure:
+    """One chart for each polarization of each sector."""
+    charts = [(cut, row, name) for cut in cuts for row, name in enumerate(cut["polarization"])]
+    figure = new_figure(2.9 * len(charts))
+    for axes, (cut, row, polarization) in zip(
+        figure.subplots(len(charts), squeeze=False).flat, charts, strict=True
+    ):
+        along, (start, end) = cut["along"], cut["span"]
+        for name, colour in COLOURS.items():
+            axes.plot(cut[along], cut[name][row], color=colour, label=LABELS[name])
+        role = "Objective" if cut["limit"] is None else f"Held under {cut['limit']:g} dBsm"
+        axes.axvspan(start - 0.7, end + 0.7, color=ACCENT, alpha=0.2, lw=0, label=role)
+        fixed = "theta" if along == "phi" else "phi"
+        title = f"{polarization}, {SYMBOLS[fixed]} = {cut[fixed][0]:g}°"
+        if cut["source"]:
+            title += ", lit from θ = {:g}°, φ = {:g}°".format(*cut["source"])
+        style(axes, f"{SYMBOLS[along]} (degrees)", "RCS (dBsm)", title)
+        axes.set(xticks=np.arange(-720, 721, 30), xlim=(cut[along][0], cut[along][-1]))
+        limit_depth(axes)
+        axes.legend(fontsize="small", ncols=3, loc="lower right", bbox_to_anchor=(1, 0.98), frameon=False)
+    return figure
+
+
+def band(rows: list[dict[str, float]]) -> Figure:
+    """Every second row is a frequency between two that were optimised."""
+    figure = new_figure(3.2)
+    axes, gigahertz = figure.subplots(), [row["frequency_hz"] / 1e9 for row in rows]
+    for name, colour in COLOURS.items():
+        levels = [row[f"{name}_dbsm"] for row in rows]
+        axes.plot(gigahertz, levels, "o-", color=colour, markevery=2, label=LABELS[name])
+    style(axes, "Frequency (GHz)", "Mean RCS over the looks (dBsm)")
+    axes.legend(fontsize="small")
+    return figure
+
+
+def slices(shares: dict[str, dict[str, list[float]]]) -> Figure:
+    """Each slice's amplitude and phase, and the slices' phasors laid head to tail."""
+    figure = new_figure(5.2)
+    panels = figure.subplot_mosaic([["size", "sum"], ["phase", "sum"]], width_ratios=[1.5, 1])
+    panels["phase"].sharex(panels["size"])
+    for side, (name, share) in zip((-1, 1), shares.items(), strict=True):
+        ranges, amplitudes = (
+            1e3 * np.array(share["ranges"]),
+            1e3 * (share["real"] + 1j * np.array(share["imag"])),
+        )
+        width, colour = 0.4 * (ranges[1] - ranges[0]), COLOURS[name]
+        places = (ranges[1:] + ranges[:-1] + side * width) / 2
+        panels["size"].bar(places, np.abs(amplitudes), width, color=colour, label=LABELS[name])
+        panels["phase"].plot(places, np.angle(amplitudes, deg=True), "o", color=colour, ms=5)
+        walk = np.cumsum([0, *amplitudes])
+        panels["sum"].plot(walk.real, walk.imag, ".-", color=colour, lw=1, ms=4)
+        total = f"{LABELS[name]}: the sum is {abs(walk[-1]):.3g} mm"
+        panels["sum"].plot(walk[-1].real, walk[-1].imag, "D", color=colour, mec="k", ms=8, label=total)
+    panels["sum"].plot(0, 0, "+", color=ACCENT, ms=16, mew=1.5, label="No echo")
+    panels["sum"].set_aspect("equal", adjustable="datalim")
+    style(panels["size"], "", "Amplitude (mm)", "Each slice's share")
+    style(panels["phase"], "Range beyond the origin (mm); the radar is to the left", "Phase (degrees)")
+    style(panels["sum"], "Real part (mm)", "Imaginary part (mm)", "The shares, head to tail")
+    panels["phase"].set(yticks=np.arange(-180, 181, 90), ylim=(-195, 195))
+    panels["size"].legend(fontsize="small")
+    panels["sum"].legend(fontsize="small")
+    return figure

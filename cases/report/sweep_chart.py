@@ -1,0 +1,53 @@
+"""The picture of a sweep over frequency, θ and φ."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mdao_rcs.arrays import Floats
+from mdao_rcs.cases.report.canvas import new_figure, style
+from mdao_rcs.cases.report.scattering_charts import limit_depth
+
+_AXES = (("Frequency (GHz)", "{:g} GHz"), ("θ (degrees)", "θ = {:g}°"), ("φ (degrees)", "φ = {:g}°"))
+_MOST_CURVES = 10
+
+
+def sweep_chart(
+    dbsm: Floats,
+    frequencies: Sequence[float],
+    polarizations: Sequence[str],
+    theta: Sequence[float],
+    phi: Sequence[float],
+    title: str,
+) -> Figure:
+    """Curves along the longest sweep, or maps over the two longest. `dbsm` has an axis for each sweep."""
+    sweeps = [np.array(frequencies) / 1e9, np.array(theta), np.array(phi)]
+    levels = np.moveaxis(dbsm, 1, 0)[np.ix_(np.arange(len(polarizations)), *map(np.argsort, sweeps))]
+    order = np.argsort([len(sweep) for sweep in sweeps], kind="stable")
+    levels = levels.transpose(0, *order + 1)
+    few, more, most = (np.sort(sweeps[axis]) for axis in order)
+    (_, few_text), (more_label, more_text), (most_label, _) = (_AXES[axis] for axis in order)
+    as_maps = len(few) * len(more) > _MOST_CURVES
+    figure = new_figure(0.6 + 3.0 * len(polarizations))
+    panels = figure.subplots(len(polarizations), squeeze=False).flat
+    for axes, polarization, block in zip(panels, polarizations, levels, strict=True):
+        if as_maps:
+            worst = block.max(axis=0)
+            image = axes.pcolormesh(most, more, worst, vmin=max(worst.min(), worst.max() - 50))
+            figure.colorbar(image, label="RCS (dBsm)")
+            note = (
+                few_text.format(few[0])
+                if len(few) == 1
+                else f"the highest of {', '.join(map(few_text.format, few))}"
+            )
+            style(axes, most_label, more_label, f"{polarization}, {note}")
+            continue
+        for i, j in np.ndindex(block.shape[:2]):
+            label = f"{few_text.format(few[i])}, {more_text.format(more[j])}"
+            axes.plot(most, block[i, j], ".-" if len(most) < 40 else "-", label=label)
+        style(axes, most_label, "RCS (dBsm)", polarization)
+        limit_depth(axes)
+        axes.legend(fontsize="small")
+    figure.suptitle(title, parse_math=False)
+    return figure

@@ -1,0 +1,1 @@
+"""Running a case: its OpenMDAO problem, checkpoints, verification and run folder."""

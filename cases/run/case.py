@@ -1,0 +1,91 @@
+"""A case file made real: its body meshed and its variables chosen."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.constants import speed_of_light
+
+import mdao_rcs as rcs
+from mdao_rcs.cases.inputs import bodies, sectors
+from mdao_rcs.cases.inputs.case_file import read_settings
+from mdao_rcs.cases.inputs.schema import BodyTable, FFDTable, Settings
+from mdao_rcs.cases.run.dimensions import Dimensions
+from mdao_rcs.cases.run.parametrizations import FreeForm, Parametrization
+from mdao_rcs.files.units import metres_in
+
+
+@dataclass(frozen=True)
+class Case:
+    """`wavelength` is the shortest of the band: the one that lengths such as lambda/10 mean."""
+
+    name: str
+    settings: Settings
+    wavelength: float
+    body: bodies.Body
+    parametrization: Parametrization
+
+    @classmethod
+    def read(cls, path: Path) -> "Case":
+        settings = read_settings(path)
+        wavelength = speed_of_light / max(settings.radar.frequency)
+        body = _body(settings.body, path.parent, wavelength)
+        bodies.announce(body.mesh, wavelength)
+        _check_sampling(settings, sectors.diameter(body.mesh))
+        return cls(
+            path.stem, settings, wavelength, body, _parametrization(settings, body.mesh, path, wavelength)
+        )
+
+    def statement(self) -> dict[str, Any]:
+        """All that decides a run, as JSON: the settings, and digests of what their files hold."""
+        box = self.parametrization.box(self.parametrization.variables.start)
+        contents = {
+            "mesh": _digest(self.body.mesh.vertices, self.body.mesh.triangles),
+            "ffd": None if box is None else _digest(*box.blocks),
+        }
+        return self.settings.model_dump(mode="json") | {"contents": contents}
+
+
+def _body(table: BodyTable, folder: Path, wavelength: float) -> bodies.Body:
+    edge = table.edge.at(wavelength) if table.edge else None
+    if table.file is None:
+        return bodies.shape_body(table.shape or "", table.size, edge, table.symmetry, wavelength)
+    return bodies.file_body(_beside(folder, table.file), table.units, edge, table.symmetry, wavelength)
+
+
+def _parametrization(settings: Settings, mesh: rcs.Mesh, path: Path, wavelength: float) -> Parametrization:
+    if settings.dimensions is not None:
+        extent = np.ptp(mesh.whole().vertices, axis=0)
+        return Dimensions(extent, settings.dimensions.min, settings.dimensions.max)
+    table = settings.ffd
+    assert table is not None  # The schema asks for one of the two.
+    ffd = _box(table, mesh, path.parent, settings.body.units)
+    fixed = [number for layers in table.fixed for number in ffd.select(**layers.model_dump())]
+    ties = {"axes": table.axes, "fixed": fixed, "mirror": table.mirror}
+    return FreeForm(ffd, ties, table.outside, table.max_move.at(wavelength))
+
+
+def _box(table: FFDTable, mesh: rcs.Mesh, folder: Path, body_units: str | None) -> rcs.FFD:
+    if table.file is None:
+        return rcs.FFD.around(mesh.vertices, table.shape or (), margin=table.margin, mirror=table.mirror)
+    ffd = rcs.FFD.read(_beside(folder, table.file))
+    return ffd.moved(ffd.control_points * metres_in(table.units or body_units or "m"))
+
+
+def _beside(folder: Path, name: str) -> Path:
+    """A path in a case file, which may have been written on Windows."""
+    return folder / Path(name.replace("\\", "/")).expanduser()
+
+
+def _check_sampling(settings: Settings, size: float) -> None:
+    frequencies = settings.radar.frequency
+    sectors.warn_of_sparse_frequencies(frequencies, size)
+    for sector in (*settings.objective.sector, *settings.constraints.rcs):
+        sectors.warn_of_sparse_angles(sector.theta, sector.phi, bool(sector.source), size, max(frequencies))
+
+
+def _digest(*arrays: Any) -> str:
+    # Single precision hides the last bits, in which two machines' meshes of one shape may differ.
+    return hashlib.sha256(b"".join(np.asarray(array, np.float32).tobytes() for array in arrays)).hexdigest()

@@ -1,0 +1,54 @@
+"""A body's length, width and height as its three variables: a parametrization that is no FFD."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+import mdao_rcs as rcs
+from mdao_rcs.arrays import Floats
+from mdao_rcs.cases.run.parametrizations import Variables
+
+
+class DimensionsComp(om.ExplicitComponent):  # type: ignore[misc]
+    """Stretches points about the origin, from their baseline's dimensions to new ones."""
+
+    def initialize(self) -> None:
+        self.options.declare("points", recordable=False, desc="The baseline's vertices, (n, 3), in metres")
+        self.options.declare("dimensions", desc="The baseline's extent along x, y and z, in metres")
+
+    def setup(self) -> None:
+        points, dimensions = self.options["points"], self.options["dimensions"]
+        self._unit_body = points / dimensions
+        self.add_input("dimensions", np.array(dimensions), units="m", desc="Length, width and height")
+        self.add_output("vertices", np.array(points), units="m", desc="The stretched points")
+        rows = np.arange(points.size)
+        self.declare_partials("vertices", "dimensions", rows=rows, cols=rows % 3, val=self._unit_body.ravel())
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        outputs["vertices"] = self._unit_body * inputs["dimensions"]
+
+
+@dataclass(frozen=True)
+class Dimensions:
+    """Each dimension lies between the fractions `least` and `most` of the baseline's."""
+
+    baseline: Floats
+    least: float
+    most: float
+    is_linear: bool = True
+
+    def __post_init__(self) -> None:
+        if not self.baseline.all():
+            raise rcs.InputError("A flat body has no third dimension to vary. Use [ffd], not [dimensions].")
+
+    @property
+    def variables(self) -> Variables:
+        return Variables("dimensions", self.baseline, self.least * self.baseline, self.most * self.baseline)
+
+    def system(self, mesh: rcs.Mesh) -> DimensionsComp:
+        return DimensionsComp(points=mesh.vertices, dimensions=self.baseline)
+
+    def box(self, design: Floats) -> None:
+        return None

@@ -1,0 +1,54 @@
+"""A case as an OpenMDAO problem: geometry, constraints, radar, optimiser."""
+
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+import mdao_rcs as rcs
+from mdao_rcs.cases.run.case import Case
+from mdao_rcs.cases.run.folder import OBJECTIVE
+from mdao_rcs.cases.run.limits import Limit, limits, thickness_names
+from mdao_rcs.cases.run.radar import Radar
+from mdao_rcs.components import MeshQualityComp, SLSQPDriver, ThicknessComp, VolumeComp
+
+
+def case_limits(case: Case) -> list[Limit]:
+    return limits(case.settings.constraints, case.parametrization.is_linear)
+
+
+def build_problem(case: Case, mesh: rcs.Mesh, iterations: int) -> Any:
+    """The problem on one mesh of the baseline, ready for `setup(mode="rev")`."""
+    problem = om.Problem(reports=False, driver=_driver(case, iterations))
+    model = problem.model
+    model.add_subsystem("geometry", case.parametrization.system(mesh), promotes=["*"])
+    _add_measures(model, case, mesh)
+    Radar.of(case.settings).add_to(model, mesh)
+
+    variables = case.parametrization.variables
+    # A power of two scales without round-off, so the driver's first design is the one already solved.
+    scale = 2.0 ** np.round(np.log2(case.settings.optimizer.scale.at(case.wavelength)))
+    model.add_design_var(variables.name, lower=variables.lower, upper=variables.upper, ref=scale)
+    model.add_objective(OBJECTIVE)
+    for limit in case_limits(case):
+        limit.add_to(model)
+    return problem
+
+
+def _add_measures(model: Any, case: Case, mesh: rcs.Mesh) -> None:
+    table = case.settings.constraints
+    longest_edge = table.quality.longest_edge.at(case.wavelength)
+    model.add_subsystem("quality_comp", MeshQualityComp(mesh=mesh, longest_edge=longest_edge), promotes=["*"])
+    for name, segments in zip(thickness_names(table), table.thickness, strict=True):
+        component = ThicknessComp(mesh=mesh, shape=segments.shape, points=segments.points)
+        model.add_subsystem(f"{name}_comp", component, promotes=["vertices", ("thickness", name)])
+    if table.volume is not None:
+        model.add_subsystem("volume_comp", VolumeComp(mesh=mesh), promotes=["*"])
+
+
+def _driver(case: Case, iterations: int) -> Any:
+    tolerance = case.settings.optimizer.tolerance
+    # The watcher ends the run at the limit; SLSQP's own count also takes in restarts of its Hessian.
+    return SLSQPDriver(
+        maxiter=10 * (iterations + 1), tol=tolerance, disp=False, singular_jac_behavior="ignore"
+    )

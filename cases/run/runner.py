@@ -1,0 +1,81 @@
+"""A whole run: optimise, verify on a finer mesh, go on there if need be, and deliver."""
+
+import logging
+import warnings
+from contextlib import closing
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import mdao_rcs as rcs
+from mdao_rcs.arrays import Floats
+from mdao_rcs.cases.run import folder as files
+from mdao_rcs.cases.run.case import Case
+from mdao_rcs.cases.run.checkpoint import Checkpoint, Stage
+from mdao_rcs.cases.run.delivery import Result, deliver
+from mdao_rcs.cases.run.descent import Descent, out_of_time
+from mdao_rcs.cases.run.history import History
+from mdao_rcs.cases.run.problem import case_limits
+from mdao_rcs.cases.run.verification import verify
+
+log = logging.getLogger(__name__)
+
+
+def run_case(case: Case, folder: Path, *, resume: bool = False) -> dict[str, Any]:
+    """Run a case, or what is left of it, in `folder`. Return what its summary.json holds."""
+    checkpoint = Checkpoint.open(folder, case.statement(), resume)
+    if (folder / files.SUMMARY).exists():
+        log.info("The run in %s is already finished.", folder)
+        return files.read_json(folder / files.SUMMARY)
+    if checkpoint.evaluations:
+        log.info("Resuming after evaluation %d.", len(checkpoint.evaluations))
+    _make(folder)
+    history = History(folder / files.HISTORY, case.parametrization.variables.name, case_limits(case))
+    with closing(history):
+        history.catch_up(checkpoint.evaluations)
+        results = _refine_until_verified(case, checkpoint, history)
+    best = max(results, key=lambda one: (one.stage.best.is_feasible, bool(one.check.levels), one.stage.level))
+    return deliver(case, checkpoint, best, folder)
+
+
+def _refine_until_verified(case: Case, checkpoint: Checkpoint, history: History) -> list[Result]:
+    def descend(level: int, mesh: rcs.Mesh, start: Floats) -> Stage:
+        stage = checkpoint.stage(level, mesh.unknowns)
+        if stage.stop is None:
+            log.info("Optimising on %s unknowns%s.", f"{mesh.unknowns:,}", ", for a start" * (level < 0))
+            Descent(case, checkpoint, history, stage).run(mesh, start)
+        return stage
+
+    body, design = case.body, case.parametrization.variables.start
+    if factor := case.settings.optimizer.coarse_start:
+        with warnings.catch_warnings(action="ignore", category=rcs.AccuracyWarning):
+            design = np.array(descend(-1, body.scaled(factor).mesh, design).best.design)
+    results = []
+    for level in count():
+        stage, finer = descend(level, body.mesh, design), body.finer()
+        if stage.check is None:
+            stage.check = verify(case, stage.best, finer.mesh)
+            checkpoint.save()
+        results.append(Result(stage, stage.check, body.mesh, finer.mesh))
+        if not _worth_refining(case, checkpoint, results[-1]):
+            break
+        body, design = finer, np.array(stage.best.design)
+    return results
+
+
+def _worth_refining(case: Case, checkpoint: Checkpoint, result: Result) -> bool:
+    if result.stage is not checkpoint.stages[-1]:
+        return True  # An earlier sitting has gone on already.
+    has_budget = result.stage.level < case.settings.verification.refinements and not out_of_time(
+        case, checkpoint
+    )
+    return has_budget and bool(result.check.doubts and result.check.levels)
+
+
+def _make(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError, PermissionError) as error:
+        raise rcs.InputError(f"Cannot make the folder {folder}: {error.strerror}. Choose another.") from error

@@ -1,0 +1,50 @@
+"""A body with its current and its sensitivity, as one file for ParaView and for the pictures."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+import mdao_rcs as rcs
+from mdao_rcs.arrays import Complexes, Floats, Integers
+
+_NORMAL = "sensitivity_db_per_m_per_m2"
+
+
+@dataclass(frozen=True)
+class Surface:
+    """The whole body. `current`, (T, 3) in A/m, is on its triangles, and `sensitivity` on its vertices."""
+
+    vertices: Floats
+    triangles: Integers
+    current: Complexes
+    sensitivity: Floats
+
+    @property
+    def corners(self) -> Floats:
+        return self.vertices[self.triangles]
+
+
+def write_surface(path: Path, solution: rcs.Solution, weights: Floats, look: int) -> None:
+    """The sensitivity is that of Σ weights·rcs, and the current that of one look."""
+    current = solution.surface_current(look)
+    sensitivity = rcs.surface_sensitivity(solution, weights)
+    rcs.write_mesh(
+        path,
+        solution.mesh,
+        point_data={"gradient": sensitivity.gradient, _NORMAL: sensitivity.normal},
+        cell_data={"current": current, "current_magnitude": np.linalg.norm(current, axis=1)},
+    )
+
+
+def read_surface(path: Path) -> Surface:
+    import meshio  # Slow to import, and needed only here.
+
+    try:
+        file = meshio.vtu.read(path)
+        current = file.cell_data["current_real"][0] + 1j * file.cell_data["current_imag"][0]
+        return Surface(file.points, file.cells_dict["triangle"], current, file.point_data[_NORMAL])
+    except Exception as error:  # meshio lets through whatever its parsers raise.
+        raise rcs.InputError(
+            f"{path} is missing, or not as mdao-rcs wrote it. Restore it. {error!r}"
+        ) from error

@@ -1,0 +1,43 @@
+"""The shape gradient as a field on the surface, which does not depend on the mesh's density."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mdao_rcs.arrays import Floats
+from mdao_rcs.errors import InputError
+from mdao_rcs.geometry.unfolding import unfolding
+from mdao_rcs.mom.solution import Solution
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """Of σ = Σ weights·rcs, at the N vertices of the whole body.
+
+    gradient: (N, 3) dσ / d vertex, in m² per metre
+    normal:   (N,) the rise of σ in dB per metre of outward displacement, per m² of surface displaced
+    """
+
+    gradient: Floats
+    normal: Floats
+
+
+def surface_sensitivity(solution: Solution, weights: ArrayLike | None = None) -> Sensitivity:
+    """Where to push and pull. A half model gives the part that is alike on both sides."""
+    unfold, whole = unfolding(solution.mesh), solution.mesh.whole()
+    # A half model's vertex moves its image too, so its gradient is the sum of theirs.
+    copies = np.maximum(abs(unfold).sum(axis=0), 1)
+    gradient = (unfold @ (solution.gradient(weights).ravel() / copies)).reshape(-1, 3)
+    total = np.sum(solution.rcs * (1.0 if weights is None else np.ravel(weights)))
+    if not total > 0:
+        raise InputError("The RCS at these looks is zero, so it has no level in dB. Choose other looks.")
+
+    a, b, c = np.moveaxis(whole.corners, 1, 0)
+    thirds = np.cross(b - a, c - a) / 6
+    normals, areas = np.zeros_like(gradient), np.zeros(len(gradient))
+    np.add.at(normals, whole.triangles, thirds[:, None])
+    np.add.at(areas, whole.triangles, np.linalg.norm(thirds, axis=1)[:, None])
+    scale = np.linalg.norm(normals, axis=1) * areas
+    along = np.divide((gradient * normals).sum(axis=1), scale, out=np.zeros_like(scale), where=scale > 0)
+    return Sensitivity(gradient, 10 / np.log(10) * along / total)

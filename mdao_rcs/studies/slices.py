@@ -1,0 +1,48 @@
+"""A body cut into slices along a look, and each slice's share of the scattered field."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.constants import speed_of_light
+
+from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.mom.looks import source_waves
+from mdao_rcs.mom.solution import Solution
+
+
+@dataclass(frozen=True)
+class Slices:
+    """Slices in order of range, the nearest to the radar first.
+
+    ranges:     (s + 1,) their faces, in metres beyond the origin as the radar sees it
+    amplitudes: (s,) their complex shares of the look's amplitude, in metres, which sum to it
+    """
+
+    ranges: Floats
+    amplitudes: Complexes
+
+
+def slice_shares(solution: Solution, look: int = 0) -> Slices:
+    """Cut the whole body into slices a quarter of a wavelength deep, along the incident wave of one look.
+
+    The way there and back to two neighbours differs by half a wavelength, so equal ones cancel. The faces lie
+    at whole quarter waves from the origin, so that two bodies' slices can be compared.
+    """
+    shares = solution.triangle_amplitudes(look)
+    toward_radar = source_waves(solution.looks)[look, :3]
+    depth = speed_of_light / solution.frequency / 4
+    # Rounding keeps a face that is square to the look in one slice.
+    corners = np.sort(np.round(solution.mesh.whole().corners @ -toward_radar / depth, 9), axis=1)
+    first = np.floor(corners.min())
+    faces = np.arange(first, max(np.ceil(corners.max()), first + 1) + 1)
+    before = [0, *(_area_before(corners, face) @ shares for face in faces[1:-1]), shares.sum()]
+    return Slices(faces * depth, np.diff(before))
+
+
+def _area_before(corners: Floats, face: float) -> Floats:
+    """The share of each triangle's area that is nearer than `face`, given its corners' ranges in order."""
+    near, middle, far = corners.T
+    with np.errstate(divide="ignore", invalid="ignore"):
+        tip = (face - near) ** 2 / ((middle - near) * (far - near))
+        tail = (far - face) ** 2 / ((far - middle) * (far - near))
+    return np.select([face <= near, face >= far, face <= middle], [0.0, 1.0, tip], 1 - tail)
