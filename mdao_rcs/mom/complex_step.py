@@ -11,6 +11,7 @@ import numpy as np
 from mdao_rcs.arrays import Complexes
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.linalg.lu import LU
+from mdao_rcs.mom.basis import Basis
 from mdao_rcs.mom.limits import check_memory
 from mdao_rcs.mom.looks import Looks, receiver_waves, require_looks, source_waves
 from mdao_rcs.mom.problem import Problem
@@ -45,16 +46,21 @@ def complex_step(
     sources, receivers = source_waves(looks), receiver_waves(looks)
     amplitude = np.zeros((2, len(looks)), dtype=complex)
     for basis in problem.bases(sources):
-        excitation = problem.excitation(basis, sources)
-        x = _solve_small_step(problem.matrix(basis), excitation)
-        if x is None:
-            check_memory(basis.size, matrices=7, vectors=8 * len(looks))
-            x = _solve_any_step(problem.matrix(basis), excitation)
+        x = solve_stepped(problem, basis, problem.excitation(basis, sources))
         c = problem.reception(basis.source, receivers)
         amplitude += problem.scale * np.sum([c[0] * x[0] - c[1] * x[1], c[0] * x[1] + c[1] * x[0]], axis=1)
     return SteppedSolution(
         amplitude[0].real + 1j * amplitude[1].real, amplitude[0].imag + 1j * amplitude[1].imag
     )
+
+
+def solve_stepped(problem: Problem, basis: Basis, v: Complexes) -> Complexes:
+    """x with Z x = v for a stepped problem; both are (2, N, columns)."""
+    x = _solve_small_step(problem.matrix(basis), v)
+    if x is None:
+        check_memory(basis.size, matrices=7, vectors=8 * v.shape[2])
+        x = _solve_any_step(problem.matrix(basis), v)
+    return x
 
 
 def _solve_small_step(z: Complexes, v: Complexes) -> Complexes | None:
