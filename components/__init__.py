@@ -8,6 +8,7 @@ from mdao_rcs.components.rcs import RCSComp
 from mdao_rcs.components.slsqp_driver import SLSQPDriver
 from mdao_rcs.components.thickness import ThicknessComp
 from mdao_rcs.components.volume import VolumeComp
+from mdao_rcs.components.wing_loft import WingLoftComp
 
 __all__ = [
     "FFDComp",
@@ -18,4 +19,5 @@ __all__ = [
     "SLSQPDriver",
     "ThicknessComp",
     "VolumeComp",
+    "WingLoftComp",
 ]

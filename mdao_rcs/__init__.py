@@ -5,6 +5,7 @@ from mdao_rcs.ffd import FFD
 from mdao_rcs.files import read_mesh, write_mesh
 from mdao_rcs.geometry import shapes
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.wing import WingMesh
 from mdao_rcs.mom.complex_step import SteppedSolution, complex_step
 from mdao_rcs.mom.limits import memory_needed
 from mdao_rcs.mom.looks import Looks, bistatic, monostatic
@@ -21,6 +22,7 @@ __all__ = [
     "Solution",
     "SteppedSolution",
     "TooLargeError",
+    "WingMesh",
     "bistatic",
     "complex_step",
     "memory_needed",

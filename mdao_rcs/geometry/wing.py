@@ -1,0 +1,78 @@
+"""A closed half wing, lofted about a vortex lattice."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+
+from mdao_rcs.arrays import Floats, Numbers
+from mdao_rcs.errors import InputError
+from mdao_rcs.geometry import checks, wing_grid
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.remesh import require_affordable
+from mdao_rcs.inputs import finite, positive
+
+
+class WingMesh(Mesh):
+    """A half model whose vertices are tied to a lattice, so that it can be lofted again as that changes.
+
+    lattice:  (nx, ny, 3) in metres: half of the mean surface, from the leading edge aft along +x, with its
+              first or last column in y = 0, as OpenAeroStruct has it
+    t_over_c: thickness over chord: one number, or one for each of the ny − 1 strips
+    edge:     the length in metres that no step along the span or the chord is to pass
+
+    A vertex keeps its shares of the span and the chord. It lies at
+
+        X = mean · lattice + (rise · t_over_c) N,   N = (chord · lattice) × ŷ,
+
+    with three constant sparse maps. N is as long as the chord and square to it, and has no y.
+    """
+
+    def __init__(self, lattice: ArrayLike, t_over_c: ArrayLike, edge: float) -> None:
+        self.lattice = _checked_lattice(lattice)
+        self.t_over_c = _checked_thickness(t_over_c, self.lattice.shape[1] - 1)
+        edge = positive("edge", edge, "metres")
+        require_affordable(2 * _area(self.lattice), edge)
+        grid = wing_grid.WingGrid.of(self.lattice, self.t_over_c, edge)
+        self.mean_map: csr_array = grid.on_lattice(self.lattice, grid.aft)
+        self.chord_map: csr_array = grid.on_lattice(self.lattice, 1.0) - grid.on_lattice(self.lattice, 0.0)
+        self.rise_map: csr_array = grid.rise(len(self.t_over_c))
+        super().__init__(self.loft(self.lattice, self.t_over_c), grid.triangles, symmetry="y")
+
+    def loft(self, lattice: Numbers, t_over_c: Numbers) -> Numbers:
+        """The vertices, (n, 3), of another lattice and thickness of the same shapes."""
+        mean = self.mean_map @ lattice.reshape(-1, 3)
+        return np.asarray(mean + (self.rise_map @ t_over_c)[:, None] * self.normals(lattice))
+
+    def normals(self, lattice: Numbers) -> Numbers:
+        """N, (n, 3)."""
+        return np.cross(self.chord_map @ lattice.reshape(-1, 3), [0.0, 1.0, 0.0])
+
+
+def _checked_lattice(lattice: ArrayLike) -> Floats:
+    points = finite("the lattice", lattice)
+    if points.ndim != 3 or points.shape[2] != 3 or min(points.shape[:2]) < 2:
+        raise InputError(f"A lattice has shape (nx, ny, 3), with nx and ny 2 or more, not {points.shape}.")
+    seam = checks.find_seam(points.reshape(-1, 3)).reshape(points.shape[:2]).all(axis=0)
+    steps = np.diff(points[..., 1], axis=1)
+    if not ((seam[0] or seam[-1]) and ((steps > 0).all() or (steps < 0).all())):
+        raise InputError(
+            "The lattice must be half of a wing, running steadily in y from a root in y = 0. "
+            'In OpenAeroStruct, make it with "symmetry": True.'
+        )
+    if not (np.diff(points[..., 0], axis=0) > 0).all():
+        raise InputError("The lattice's rows must run aft along +x, and even its tip needs some chord.")
+    return points
+
+
+def _checked_thickness(t_over_c: ArrayLike, strips: int) -> Floats:
+    values = finite("t_over_c", t_over_c).ravel()
+    if values.size not in (1, strips) or not ((values > 0) & (values < 1)).all():
+        raise InputError(
+            f"t_over_c is one fraction between 0 and 1, or one for each of the lattice's {strips} strips, "
+            f"not {t_over_c!r}."
+        )
+    return np.full(strips, values)
+
+
+def _area(lattice: Floats) -> float:
+    return abs(float(np.trapezoid(lattice[-1, :, 0] - lattice[0, :, 0], lattice[0, :, 1])))
