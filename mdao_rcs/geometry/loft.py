@@ -13,7 +13,7 @@ Outline = Callable[[Floats], tuple[Floats, Floats]]
 
 # Where the radius of curvature r is under `flat`, edges shrink as (r / flat)^POWER, down to FLOOR of the target.
 _POWER = 0.5
-_FLOOR = 0.2
+_FLOOR = 0.1
 
 
 def loft(outline: Outline, thinness: float, edge: float, flat: float) -> tuple[Floats, Integers]:

@@ -30,7 +30,7 @@ def almond(edge: float, *, symmetry: str | None = None) -> Mesh:
         blunt, sharp = np.sin(np.pi * u), 25 * (np.sqrt(1 - (12 * t / 25) ** 2) - 0.96)
         return length * t, 0.58 / 3 * length * np.where(u < 0.5, blunt, sharp)
 
-    return _body(*loft(outline, 1 / 3, _edge(edge, area=0.04), flat=0.03), symmetry)
+    return _body(*loft(outline, 1 / 3, _edge(edge, area=0.04), flat=0.06), symmetry)
 
 
 def ogive(edge: float, *, symmetry: str | None = None) -> Mesh:

@@ -7,24 +7,41 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from mdao_rcs.arrays import Complexes, Floats, Integers
+from mdao_rcs.linalg.low_rank import LowRank
+from mdao_rcs.mom.basis import Basis
 from mdao_rcs.mom.integral import runs
 from mdao_rcs.mom.problem import Problem
 from mdao_rcs.mom.sweeps import adjoint_sweep, tangent_sweep
-from mdao_rcs.mom.system import System, Waves
+from mdao_rcs.mom.system import Waves
 
 # Looks to a pass over the triangles, and directions to a pass over the pairs.
 _LOOKS = 32
 _DIRECTIONS = 32
 
 
+class Solved(Protocol):
+    """A system's x and ψ, each (N, looks)."""
+
+    @property
+    def basis(self) -> Basis: ...
+
+    @property
+    def currents(self) -> LowRank: ...
+
+    def adjoints(self) -> LowRank: ...
+
+
 @dataclass(frozen=True)
 class Derivatives:
+    """An end of a look that does not depend on the shape, such as a port, is given as a wave of all zeros."""
+
     problem: Problem
-    systems: Sequence[System]
+    systems: Sequence[Solved]
     sources: Waves
     receivers: Waves
 
@@ -67,15 +84,19 @@ class Derivatives:
 
     def _wave_terms(self, looks: Integers) -> Iterator[tuple[Integers, Floats, Floats, Complexes]]:
         """dcᵀx and ψᵀdV, a few looks at a time: the looks, their waves, the records and the fixed vectors."""
-        surface = self.problem.surface
-        for some in (looks[run] for run in runs(len(looks), _LOOKS)):
-            currents = np.sum([s.basis.source @ s.currents.columns(some) for s in self.systems], axis=0)
-            adjoints = np.sum([s.basis.source @ s.adjoints().columns(some) for s in self.systems], axis=0)
-            yield some, self.receivers.of_looks(some), surface.receiving, currents
-            yield some, self.sources.of_looks(some), surface.records, adjoints * self.problem.share
+        surface, systems = self.problem.surface, self.systems
+        ends = [
+            (self.receivers, surface.receiving, 1.0, [system.currents for system in systems]),
+            (self.sources, surface.records, self.problem.share, [system.adjoints() for system in systems]),
+        ]
+        for waves, records, share, fixed in ends:
+            moving = looks[waves.of_looks(looks).any(axis=1)]
+            for some in (moving[run] for run in runs(len(moving), _LOOKS)):
+                parts = [s.basis.source @ x.columns(some) for s, x in zip(systems, fixed, strict=True)]
+                yield some, waves.of_looks(some), records, share * np.sum(parts, axis=0)
 
 
-def _seeds(system: System, weights: Complexes) -> tuple[Complexes, Complexes]:
+def _seeds(system: Solved, weights: Complexes) -> tuple[Complexes, Complexes]:
     """Factors of Σ weights · ψ xᵀ on the half functions, with no more columns than the currents' rank."""
     currents, adjoints = system.currents, system.adjoints()
     core = (adjoints.weights * weights) @ currents.weights.T

@@ -8,6 +8,9 @@ from mdao_rcs.resources import free_memory
 
 # Edge lengths, in wavelengths.
 _COARSE, _TOO_COARSE = 1 / 6, 1 / 2
+# Under the first the MFIE, which is the less accurate, alone sets the eddy currents. Under the second they
+# are lost in the round-off of the charges' term.
+_FINE_FOR_CFIE, _TOO_FINE = 1e-3, 1e-7
 _WORKSPACE = 100_000_000
 
 
@@ -24,6 +27,15 @@ def check_resolution(mesh: Mesh, wavelength: float, combined: bool) -> None:
     elif edges.max() > _TOO_COARSE:
         _warn(
             f"the mesh's longest edge is {edges.max():.3g} wavelengths, so the RCS may be far off. Remesh it"
+        )
+    if edges.min() < _TOO_FINE:
+        _warn(
+            f"the mesh's shortest edge is {edges.min():.2g} wavelengths, under 1e-7, so round-off may spoil the "
+            "RCS. Check the units; or solve at a higher frequency, and scale the RCS by the frequency's fourth power"
+        )
+    elif combined and edges.mean() < _FINE_FOR_CFIE:
+        _warn(
+            f'{found}, where the CFIE can be a decibel off on thin bodies and rings. Use formulation="efie"'
         )
 
 

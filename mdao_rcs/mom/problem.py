@@ -19,7 +19,8 @@ from mdao_rcs.mom.quadrature import QUADRATURES
 from mdao_rcs.mom.surface import Surface
 
 FORMULATIONS = ("auto", "cfie", "efie")
-DEFAULT_ALPHA = 0.9
+# More MFIE would cost accuracy on thin bodies, and less would cost iterations: see docs/method.md.
+DEFAULT_ALPHA = 0.95
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Rules for the mean over a triangle. Each treats the three corners alike, so numbering changes no result."""
 
 from dataclasses import dataclass
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 from scipy.special import roots_legendre
@@ -24,20 +24,38 @@ DEGREE_5 = _orbits(
 )
 
 
+def _points(*lines: tuple[float, float, float]) -> Floats:
+    """(barycentric 1, barycentric 2, weight) for every arrangement of each (a, b, 1 − a − b)."""
+    rule = np.array(
+        [(*point[1:], weight) for a, b, weight in lines for point in permutations((a, b, 1 - a - b))]
+    )
+    _, first = np.unique(rule.round(12), axis=0, return_index=True)
+    return rule[first]
+
+
+# Dunavant's 16 points. Six lie close to the sides, where a neighbour's potential has its logarithms.
+DEGREE_8 = _points(
+    (1 / 3, 1 / 3, 0.144315607677787),
+    (0.459292588292723, 0.459292588292723, 0.095091634267285),
+    (0.170569307751760, 0.170569307751760, 0.103217370534718),
+    (0.050547228317031, 0.050547228317031, 0.032458497623198),
+    (0.263112829634638, 0.008394777409958, 0.027230314174435),
+)
+
+
 def pair_rule(orbits: Floats) -> Floats:
     """(test reach, source reach, weight) for every two orbits."""
     return np.array([(a, b, u * v) for (a, u), (b, v) in product(orbits, orbits)])
 
 
-def kite_rule(order: int, crowding: float = 1.0) -> Floats:
+def kite_rule(order: int) -> Floats:
     """(barycentric 1, barycentric 2, weight) for 3 · order² points that crowd toward the sides.
 
-    A neighbour's potential has logarithms along the sides. So the triangle is cut into a kite at each
-    corner, and each kite gets a Gauss product rule.
+    The triangle is cut into a kite at each corner, and each kite gets a Gauss product rule in √u and √v.
     """
     nodes, weights = roots_legendre(order)
     t = (nodes + 1) / 2
-    x, w = t + crowding * t * (t - 1) * 1, weights / 2 * (1 + crowding * (2 * t - 1))
+    x, w = t**2, weights * t
     u, v = (grid.ravel() for grid in np.meshgrid(x, x))
     first, second = u / 2 - u * v / 6, v / 2 - u * v / 6
     weight = np.outer(w, w).ravel() * (3 - u - v) / 6
@@ -55,6 +73,6 @@ class Quadrature:
 
 
 QUADRATURES = {
-    "standard": Quadrature(pair_rule(DEGREE_2), kite_rule(3), DEGREE_4),
+    "standard": Quadrature(pair_rule(DEGREE_2), DEGREE_8, DEGREE_4),
     "fine": Quadrature(pair_rule(DEGREE_4), kite_rule(8), DEGREE_5),
 }

@@ -1,0 +1,54 @@
+"""Small meshes that the built-in shapes do not offer."""
+
+import numpy as np
+
+import mdao_rcs as rcs
+
+
+def welded(*corner_sets, symmetry=None):
+    corners = np.concatenate(corner_sets).round(12) + 0.0
+    vertices, index = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)
+    return rcs.Mesh(vertices, index.reshape(-1, 3), symmetry)
+
+
+def finned_box(edge, symmetry=None, fin_height=0.5):
+    """A unit cube with a thin fin standing on it in the plane y = 0."""
+    fin = rcs.shapes.plate(1, fin_height, edge).corners[..., [1, 0, 2]] + [0, 0, 0.5 + fin_height / 2]
+    return welded(rcs.shapes.box(1, edge, symmetry=symmetry).corners, fin, symmetry=symmetry)
+
+
+def tee(edge):
+    """A sheet with another standing on its middle line."""
+    sheet = rcs.shapes.plate(1, 1, edge).corners
+    return welded(sheet, sheet[..., [1, 0, 2]] + [0.5, 0, 0])
+
+
+def band(points, twisted=False):
+    """Triangles on a grid of points, (around, across, 3), whose last row is joined to its first."""
+    index = np.arange(points[..., 0].size).reshape(points.shape[:2])
+    index = np.vstack([index, index[0, ::-1] if twisted else index[0]])
+    quads = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], axis=-1)
+    return points.reshape(-1, 3)[quads[..., [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)]
+
+
+def torus(around=24, across=8):
+    u, v = np.meshgrid(np.arange(around) / around, np.arange(across + 1) / across, indexing="ij")
+    radius = 1 + 0.3 * np.cos(2 * np.pi * v)
+    points = [radius * np.cos(2 * np.pi * u), radius * np.sin(2 * np.pi * u), 0.3 * np.sin(2 * np.pi * v)]
+    return welded(band(np.stack(points, axis=-1)))
+
+
+def moebius(around=16):
+    u, v = np.meshgrid(np.arange(around) / around * 2 * np.pi, [-0.2, 0, 0.2], indexing="ij")
+    radius = 1 + v * np.cos(u / 2)
+    return welded(band(np.stack([radius * np.cos(u), radius * np.sin(u), v * np.sin(u / 2)], axis=-1), True))
+
+
+def crumpled(mesh, seed, amount=0.1):
+    """The mesh with each vertex moved by about `amount` of the shortest edge."""
+    noise = np.random.default_rng(seed).uniform(-1, 1, mesh.vertices.shape)
+    return mesh.moved(mesh.vertices + amount * mesh.edge_lengths.min() * noise)
+
+
+def frequency_for(mesh, edges_per_wavelength=8):
+    return 299792458 / (edges_per_wavelength * mesh.edge_lengths.mean())

@@ -1,0 +1,80 @@
+import logging
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mdao_rcs as rcs
+from mdao_rcs.linalg import gmres
+from mdao_rcs.linalg.choice import ChosenSolver, quickest
+from mdao_rcs.linalg.low_rank import compress
+from mdao_rcs.linalg.lu import LU
+
+NAMES = ["lu", "mixed", "gmres", "auto"]
+
+
+def noise(seed, *shape):
+    return np.random.default_rng(seed).standard_normal((*shape, 2)) @ [1, 1j]
+
+
+def chosen(name, matrix):
+    return ChosenSolver(name, matrix.copy(), noise(0, len(matrix), 3).real, first_kind=False)
+
+
+@given(st.sampled_from(NAMES), st.integers(1, 500), st.integers(1, 6))
+def test_both_solves_invert_the_matrix(name, size, columns):
+    matrix, x = noise(size, size, size) + 4 * np.sqrt(size) * np.eye(size), noise(1, size, min(columns, size))
+    solver = chosen(name, matrix)
+    np.testing.assert_allclose(solver.solve(matrix @ x), x, atol=1e-10)
+    np.testing.assert_allclose(solver.solve_transposed(matrix.T @ x), x, atol=1e-10)
+    assert name in (solver.used, "auto")
+
+
+def test_lu_factors_in_place():
+    matrix = noise(0, 20, 20)
+    assert np.shares_memory(LU(matrix)._factors, matrix)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_singular_matrix_is_an_error(name):
+    with pytest.raises(rcs.InputError, match="singular"):
+        chosen(name, np.ones((5, 5), dtype=complex)).solve(noise(0, 5, 1))
+
+
+@pytest.mark.parametrize("name", ["gmres", "mixed"])
+def test_a_solver_that_stalls_falls_back_to_lu_and_says_so(name, caplog, monkeypatch):
+    monkeypatch.setattr(gmres, "MOST_ITERATIONS", 5)
+    left, right = (np.linalg.qr(noise(seed, 400, 400))[0] for seed in (1, 2))
+    matrix, b = left * np.logspace(0, -10, 400) @ right, noise(3, 400, 1)
+    solver = chosen(name, matrix)
+    with caplog.at_level(logging.WARNING):
+        np.testing.assert_allclose(solver.solve(b), np.linalg.solve(matrix, b), rtol=1e-3)
+    assert "falling back to LU" in caplog.text
+    np.testing.assert_allclose(solver.solve_transposed(b), np.linalg.solve(matrix.T, b), rtol=1e-3)
+
+
+@pytest.mark.parametrize("formulation", ["cfie", "efie"])
+@pytest.mark.parametrize("name", ["gmres", "mixed"])
+def test_rcs_and_gradient_equal_those_by_lu(name, formulation):
+    mesh, looks = rcs.shapes.almond(0.014), rcs.monostatic(90, 180) + rcs.bistatic((40, 300), 110, 75, "HV")
+    ours, exact = (rcs.solve(mesh, 3e9, looks, solver=n, formulation=formulation) for n in (name, "lu"))
+    assert ours.solver == name
+    np.testing.assert_allclose(ours.rcs, exact.rcs, rtol=1e-10)
+    np.testing.assert_allclose(ours.gradient(), exact.gradient(), atol=1e-10 * np.abs(exact.gradient()).max())
+
+
+def test_the_choice_follows_size_looks_and_memory():
+    assert quickest(500, 1, False, spare=9) == "lu"
+    assert quickest(12600, 1, False, spare=9) == "gmres"
+    assert quickest(12600, 150, False, spare=9) == "mixed"
+    assert quickest(12600, 150, False, spare=0.1) == "lu"
+
+
+@given(st.integers(1, 80), st.integers(1, 80), st.integers(0, 30))
+def test_compression_keeps_every_column_however_small(size, count, rank):
+    b = noise(0, size, rank) @ noise(1, rank, count) * np.logspace(0, -20, count)
+    packed = compress(b.copy())
+    errors = np.linalg.norm(packed.columns(np.arange(count)) - b, axis=0)
+    assert (errors <= 2e-13 * np.linalg.norm(b, axis=0)).all()
+    assert packed.basis.shape[1] <= rank + 12
