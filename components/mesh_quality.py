@@ -5,7 +5,10 @@ from typing import Any
 import numpy as np
 import openmdao.api as om
 
+from mdao_rcs.arrays import Floats
 from mdao_rcs.components.surface import SurfaceComp
+from mdao_rcs.errors import InputError
+from mdao_rcs.geometry.intersections import crossings
 from mdao_rcs.geometry.quality import quality_measures
 from mdao_rcs.inputs import positive
 
@@ -19,8 +22,9 @@ _DESCRIPTIONS = {
 class MeshQualityComp(SurfaceComp):
     """The worst collapse, fold and stretch in each patch of the surface.
 
-    Keep `area_ratio` and `opening` above a small number and `stretch` below 1. Past zero the mesh is broken,
-    and AnalysisError says so: ahead of the radar in a model, this spares a solve that would mean nothing.
+    Keep `area_ratio` and `opening` above a small number and `stretch` below 1. Past zero, or where the
+    surface has come to cross itself, the mesh is broken and AnalysisError says so. Ahead of the radar in a
+    model, that spares a solve which would mean nothing.
     """
 
     def initialize(self) -> None:
@@ -35,6 +39,7 @@ class MeshQualityComp(SurfaceComp):
         options = self.options
         longest = positive("longest_edge", options["longest_edge"], "metres")
         self._measures = quality_measures(options["mesh"], longest, options["patches"], options["rho"])
+        self._was_clear = not self._crosses_itself(options["mesh"].vertices)
         self._sparsity = {name: measure.sparsity() for name, measure in self._measures.items()}
         for name, (rows, columns) in self._sparsity.items():
             self.add_output(name, shape=int(rows.max()) + 1, desc=_DESCRIPTIONS[name])
@@ -47,7 +52,15 @@ class MeshQualityComp(SurfaceComp):
             if not (values.real > 0).all():
                 raise om.AnalysisError(f"The mesh is broken: its {name} is {values.real.min():.3g}.")
             outputs[name] = values
+        if self._was_clear and self._crosses_itself(inputs["vertices"].real):
+            raise om.AnalysisError("The mesh is broken: the surface passes through itself.")
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         for name, measure in self._measures.items():
             partials[name, "vertices"] = measure.jacobian(inputs["vertices"])[self._sparsity[name]]
+
+    def _crosses_itself(self, vertices: Floats) -> bool:
+        try:
+            return bool(len(crossings(self.options["mesh"].moved(vertices))))
+        except InputError:  # A half model that reaches across its plane meets its own image.
+            return True

@@ -3,7 +3,7 @@
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -13,8 +13,14 @@ from mdao_rcs.cases.inputs.schema import FORMAT, Settings
 from mdao_rcs.errors import InputError
 from mdao_rcs.files.text import read_text
 
+Schema = TypeVar("Schema", bound=BaseModel)
+
 
 def read_settings(path: Path) -> Settings:
+    return validated(path, read_tables(path), Settings)
+
+
+def read_tables(path: Path) -> dict[str, Any]:
     try:
         tables = tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -27,19 +33,23 @@ def read_settings(path: Path) -> Settings:
         raise InputError(
             f"{path} {found}. This version reads case files that begin with `format = {FORMAT}`."
         )
+    return tables
+
+
+def validated(path: Path, tables: dict[str, Any], schema: type[Schema]) -> Schema:
     try:
-        return Settings.model_validate(tables)
+        return schema.model_validate(tables)
     except ValidationError as error:
         # A misspelt key is also a missing one, and the spelling is the news.
         faults = [fault for fault in error.errors() if fault["type"] == "extra_forbidden"] or error.errors()
-        raise InputError(f"{path}: " + " ".join(map(_explained, faults[:5]))) from error
+        raise InputError(f"{path}: " + " ".join(_explained(fault, schema) for fault in faults[:5])) from error
 
 
-def _explained(fault: ErrorDetails) -> str:
+def _explained(fault: ErrorDetails, schema: type[BaseModel]) -> str:
     keys = [key for key in fault["loc"] if isinstance(key, str)]
     place = ".".join(keys)
     if fault["type"] == "extra_forbidden":
-        known = _table_at(keys[:-1]).model_fields
+        known = _table_at(schema, keys[:-1]).model_fields
         return (
             f"Unknown key {place!r}.{did_you_mean(keys[-1], known, 0.4)} The keys here: {', '.join(known)}."
         )
@@ -51,8 +61,7 @@ def _explained(fault: ErrorDetails) -> str:
     return f"{place} should be {wanted}, not {fault['input']!r}."
 
 
-def _table_at(keys: Sequence[str]) -> type[BaseModel]:
-    table: type[BaseModel] = Settings
+def _table_at(table: type[BaseModel], keys: Sequence[str]) -> type[BaseModel]:
     for key in keys:
         kind: Any = table.model_fields[key].annotation
         table = (get_args(kind) or [kind])[0]

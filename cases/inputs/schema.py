@@ -161,7 +161,7 @@ class OptimizerTable(Table):
     name: Annotated[Literal["slsqp"], AnyCase] = "slsqp"
     iterations: Count = 40
     tolerance: Positive = 1e-3
-    scale: Distance = Length(wavelengths=1 / 20)
+    first_step: Distance = Length(wavelengths=1 / 20)
     coarse_start: Annotated[float, Field(gt=1, le=4)] | None = None
     minutes: Positive | None = None
 

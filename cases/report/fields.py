@@ -25,9 +25,9 @@ FIELDS = {
         "|Re J| (mA/m)", "viridis", lambda body: 1e3 * np.linalg.norm(body.current.real, axis=1)
     ),
     "sensitivity": Field(
-        "dB per m moved outward, per m² of surface",
+        "dB per mm outward, per cm² moved",
         "RdBu_r",
-        lambda body: body.sensitivity[body.triangles].mean(axis=1),
+        lambda body: 1e-7 * body.sensitivity[body.triangles].mean(axis=1),
     ),
 }
 

@@ -25,12 +25,11 @@ def write_report(folder: Path) -> Path:
     """Write the report and the overview of the finished run in `folder`. Return the report's path."""
     run = FinishedRun.read(folder)
     save(_overview(run), folder / files.OVERVIEW)
-    templates = Environment(
-        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
-    )
     look = run.study["look"]
     source = (look["source_theta"], look["source_phi"])
-    page = templates.get_template("report.html").render(
+    return write_page(
+        folder,
+        "report.html",
         summary=run.summary,
         stages=run.checkpoint.stages,
         look=look,
@@ -38,6 +37,14 @@ def write_report(folder: Path) -> Path:
         figures={name: data_url(figure) for name, figure in _figures(run, source).items()},
         scene=_scene(run, source),
     )
+
+
+def write_page(folder: Path, template: str, **values: Any) -> Path:
+    """Fill in a template that extends base.html. Every value is escaped, so users' text stays text."""
+    templates = Environment(
+        loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
+    )
+    page = templates.get_template(template).render(**values)
     with atomic_path(folder / files.REPORT) as temporary:
         temporary.write_text(page, encoding="utf-8", errors="replace")
     return folder / files.REPORT

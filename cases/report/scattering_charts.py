@@ -71,7 +71,7 @@ def slices(shares: dict[str, dict[str, list[float]]]) -> Figure:
         total = f"{LABELS[name]}: the sum is {abs(walk[-1]):.3g} mm"
         panels["sum"].plot(walk[-1].real, walk[-1].imag, "D", color=colour, mec="k", ms=8, label=total)
     panels["sum"].plot(0, 0, "+", color=ACCENT, ms=16, mew=1.5, label="No echo")
-    panels["sum"].set_aspect("equal", adjustable="datalim")
+    panels["sum"].margins(0.1, 0.3)
     style(panels["size"], "", "Amplitude (mm)", "Each slice's share")
     style(panels["phase"], "Range beyond the origin (mm); the radar is to the left", "Phase (degrees)")
     style(panels["sum"], "Real part (mm)", "Imaginary part (mm)", "The shares, head to tail")

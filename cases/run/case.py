@@ -31,7 +31,7 @@ class Case:
     def read(cls, path: Path) -> "Case":
         settings = read_settings(path)
         wavelength = speed_of_light / max(settings.radar.frequency)
-        body = _body(settings.body, path.parent, wavelength)
+        body = read_body(settings.body, path.parent, wavelength)
         bodies.announce(body.mesh, wavelength)
         _check_sampling(settings, sectors.diameter(body.mesh))
         return cls(
@@ -42,13 +42,13 @@ class Case:
         """All that decides a run, as JSON: the settings, and digests of what their files hold."""
         box = self.parametrization.box(self.parametrization.variables.start)
         contents = {
-            "mesh": _digest(self.body.mesh.vertices, self.body.mesh.triangles),
-            "ffd": None if box is None else _digest(*box.blocks),
+            "mesh": digest(self.body.mesh.vertices, self.body.mesh.triangles),
+            "ffd": None if box is None else digest(*box.blocks),
         }
         return self.settings.model_dump(mode="json") | {"contents": contents}
 
 
-def _body(table: BodyTable, folder: Path, wavelength: float) -> bodies.Body:
+def read_body(table: BodyTable, folder: Path, wavelength: float) -> bodies.Body:
     edge = table.edge.at(wavelength) if table.edge else None
     if table.file is None:
         return bodies.shape_body(table.shape or "", table.size, edge, table.symmetry, wavelength)
@@ -86,6 +86,6 @@ def _check_sampling(settings: Settings, size: float) -> None:
         sectors.warn_of_sparse_angles(sector.theta, sector.phi, bool(sector.source), size, max(frequencies))
 
 
-def _digest(*arrays: Any) -> str:
+def digest(*arrays: Any) -> str:
     # Single precision hides the last bits, in which two machines' meshes of one shape may differ.
     return hashlib.sha256(b"".join(np.asarray(array, np.float32).tobytes() for array in arrays)).hexdigest()

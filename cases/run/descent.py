@@ -3,6 +3,7 @@
 import gc
 import io
 import logging
+import warnings
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 from typing import Any
@@ -16,7 +17,7 @@ from mdao_rcs.cases.run.case import Case
 from mdao_rcs.cases.run.checkpoint import Checkpoint, Evaluation, Stage
 from mdao_rcs.cases.run.folder import OBJECTIVE
 from mdao_rcs.cases.run.history import History
-from mdao_rcs.cases.run.problem import build_problem, case_limits
+from mdao_rcs.cases.run.problem import build_problem, case_limits, scale_variables
 from mdao_rcs.cases.run.watcher import Watcher
 
 log = logging.getLogger(__name__)
@@ -47,15 +48,10 @@ class Descent:
         problem = build_problem(self.case, mesh, self._iterations)
         Watcher(lambda: self._evaluated(problem), self._accepted).watch(problem.driver)
         problem.setup(mode="rev")
-        self._start(problem, np.array(self.stage.iterates[-1].design) if self.stage.iterates else start)
-        try:
-            with redirect_stdout(io.StringIO()):  # scipy's driver prints a failure whatever its `disp`.
-                succeeded = problem.run_driver().success
-            self.stage.stop = "converged" if succeeded else "the optimiser could make no more progress"
-        except om.AnalysisError:
-            self.stage.stop = "every further step broke the mesh"
-        except _Stop as reason:
-            self.stage.stop = str(reason)
+        # OpenMDAO counts the constraints' rows against this mode, but only those of the RCS cost a sweep.
+        with warnings.catch_warnings(action="ignore", category=om.DerivativesWarning):
+            self._start(problem, np.array(self.stage.iterates[-1].design) if self.stage.iterates else start)
+            self.stage.stop = self._drive(problem)
         self.stage.backoffs += problem.driver.backoffs
         self.checkpoint.save()
         log.info("Stopped at %.2f dBsm: %s.", self.stage.best.objective, self.stage.stop)
@@ -78,6 +74,19 @@ class Descent:
                         f"The baseline cannot be solved. {error.__cause__ or error}"
                     ) from error
 
+    def _drive(self, problem: Any) -> str:
+        """Run the driver, and say why it stopped."""
+        try:
+            self._evaluated(problem)
+            scale_variables(problem, self.case)
+            with redirect_stdout(io.StringIO()):  # scipy's driver prints a failure whatever its `disp`.
+                succeeded = problem.run_driver().success
+        except om.AnalysisError:
+            return "every further step broke the mesh"
+        except _Stop as reason:
+            return str(reason)
+        return "converged" if succeeded else "the optimiser could make no more progress"
+
     def _evaluated(self, problem: Any) -> None:
         evaluation, earlier = _evaluation(problem, self.case), self.stage.evaluations
         if not earlier or evaluation.design != earlier[-1].design:
@@ -88,6 +97,7 @@ class Descent:
         objective = self.case.settings.objective
         target = -np.inf if objective.target is None else objective.target - objective.margin
         if evaluation.is_feasible and evaluation.objective <= target:
+            earlier[-1].is_iterate = True
             raise _Stop("the target was reached")
         if out_of_time(self.case, self.checkpoint):
             raise _Stop("the time was up")

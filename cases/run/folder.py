@@ -35,6 +35,13 @@ def files_of_a_run(folder: Path) -> list[Path]:
     return [path for path in paths if path.exists()]
 
 
+def make(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except (FileExistsError, NotADirectoryError, PermissionError) as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}. Choose another.") from error
+
+
 def write_json(path: Path, content: dict[str, Any], indent: int | None = None) -> None:
     text = json.dumps({"format": FORMAT} | content, indent=indent, allow_nan=False)
     with atomic_path(path) as temporary:

@@ -26,13 +26,28 @@ def build_problem(case: Case, mesh: rcs.Mesh, iterations: int) -> Any:
     Radar.of(case.settings).add_to(model, mesh)
 
     variables = case.parametrization.variables
-    # A power of two scales without round-off, so the driver's first design is the one already solved.
-    scale = 2.0 ** np.round(np.log2(case.settings.optimizer.scale.at(case.wavelength)))
-    model.add_design_var(variables.name, lower=variables.lower, upper=variables.upper, ref=scale)
+    model.add_design_var(variables.name, lower=variables.lower, upper=variables.upper)
     model.add_objective(OBJECTIVE)
     for limit in case_limits(case):
         limit.add_to(model)
     return problem
+
+
+def scale_variables(problem: Any, case: Case) -> None:
+    """Choose the variables' unit s from the gradient g at the present design, as SLSQP's first step is −s²g.
+
+    In dB, a gradient grows a hundredfold on the way down to a null. No step need be longer than the one that
+    would take the amplitude to zero, which is that of 20/ln 10 dB at the present slope.
+    """
+    name = case.parametrization.variables.name
+    gradient = problem.compute_totals(OBJECTIVE, name, return_format="array")
+    if not gradient.any():
+        return
+    by_length = case.settings.optimizer.first_step.at(case.wavelength) / np.abs(gradient).max()
+    by_decibels = 20 / np.log(10) / np.sum(gradient**2)
+    # A power of two scales without round-off, so the driver's first design is the one already solved.
+    unit = 2.0 ** np.round(np.log2(min(by_length, by_decibels)) / 2)
+    problem.model.set_design_var_options(name, ref=unit)
 
 
 def _add_measures(model: Any, case: Case, mesh: rcs.Mesh) -> None:

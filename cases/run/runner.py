@@ -31,7 +31,7 @@ def run_case(case: Case, folder: Path, *, resume: bool = False) -> dict[str, Any
         return files.read_json(folder / files.SUMMARY)
     if checkpoint.evaluations:
         log.info("Resuming after evaluation %d.", len(checkpoint.evaluations))
-    _make(folder)
+    files.make(folder)
     history = History(folder / files.HISTORY, case.parametrization.variables.name, case_limits(case))
     with closing(history):
         history.catch_up(checkpoint.evaluations)
@@ -72,10 +72,3 @@ def _worth_refining(case: Case, checkpoint: Checkpoint, result: Result) -> bool:
         case, checkpoint
     )
     return has_budget and bool(result.check.doubts and result.check.levels)
-
-
-def _make(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except (FileExistsError, NotADirectoryError, PermissionError) as error:
-        raise rcs.InputError(f"Cannot make the folder {folder}: {error.strerror}. Choose another.") from error

@@ -26,7 +26,7 @@ def verdict(summary: dict[str, Any]) -> list[str]:
         lines.append(f"The target of {target:g} dBsm is {'met' if after <= target else 'not met'}.")
     if "between_dbsm" in summary:
         change = _change(summary["between_baseline_dbsm"], summary["between_dbsm"])
-        lines.append(f"Between the angles and frequencies optimised: {change}.")
+        lines.append(f"Between the samples optimised: {change}.")
         if summary["between_dbsm"] > after + _BETWEEN:
             lines.append("The optimiser has hidden peaks between the samples: set them closer together.")
     return lines

@@ -35,7 +35,7 @@ def slice_shares(solution: Solution, look: int = 0) -> Slices:
     corners = np.sort(np.round(solution.mesh.whole().corners @ -toward_radar / depth, 9), axis=1)
     first = np.floor(corners.min())
     faces = np.arange(first, max(np.ceil(corners.max()), first + 1) + 1)
-    before = [0, *(_area_before(corners, face) @ shares for face in faces[1:-1]), shares.sum()]
+    before = np.array([0, *(_area_before(corners, face) @ shares for face in faces[1:-1]), shares.sum()])
     return Slices(faces * depth, np.diff(before))
 
 

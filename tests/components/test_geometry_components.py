@@ -151,3 +151,11 @@ def test_sides_that_meet_or_pass_through_each_other_are_an_analysis_error(scale)
     mesh = rcs.shapes.almond(0.03)
     with pytest.raises(om.AnalysisError, match="broken"):
         quality(mesh, mesh.vertices * [1, 1, scale])
+
+
+def test_bodies_that_come_to_cross_are_an_analysis_error():
+    pair = joined(ball(), ball().moved(ball().vertices + np.array([3, 0, 0])))
+    closer = pair.vertices - (pair.vertices[:, :1] > 1.5) * np.array([1.5, 0.1, 0])
+    with pytest.raises(om.AnalysisError, match="passes through itself"):
+        quality(pair, closer)
+    assert quality(pair.moved(closer), closer)["area_ratio"] == pytest.approx(1, abs=1e-4)

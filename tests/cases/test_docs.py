@@ -1,0 +1,69 @@
+"""The shell and TOML examples of the pages on the command line and on cases."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from pydantic import BaseModel
+
+from mdao_rcs.cases.inputs import schema
+from tests.cases.tools import ROOT, command, optimize, read_json
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page(name), re.DOTALL | re.MULTILINE)
+
+
+def run_commands(name):
+    lines = "".join(blocks(name, "sh")).splitlines()
+    assert lines
+    for line in lines:
+        program, *words = shlex.split(line, comments=True)
+        outcome = command(*words)
+        assert (program, outcome.status) == ("mdao-rcs", 0), outcome.err
+        assert "warning" not in outcome.err
+
+
+def test_the_command_lines_examples_run():
+    run_commands("command-line.md")
+    assert {"rcs.csv", "rcs.png", "bistatic.png", "nose.png", "mine.toml"} <= {
+        p.name for p in Path().iterdir()
+    }
+
+
+def test_the_example_case_runs():
+    Path("case.toml").write_text(blocks("case-files.md", "toml")[0])
+    summary = optimize("case.toml")
+    assert summary["feasible"]
+    assert {"thickness_1", "thickness_2", "rcs_1"} <= set(summary["constraints"])
+    assert summary["refined_dbsm"] < summary["refined_baseline_dbsm"]
+
+
+def test_the_tutorial_leads_from_an_stl_file_to_a_verified_report():
+    exec(blocks("tutorial.md", "python")[0], {})
+    Path("pod.toml").write_text(blocks("tutorial.md", "toml")[0])
+    run_commands("tutorial.md")
+    summary = read_json("runs/pod/summary.json")
+    assert summary["verified"]
+    assert summary["feasible"]
+    assert summary["between_dbsm"] < summary["between_baseline_dbsm"] - 6
+    assert "RCS against frequency" in Path("runs/pod/report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        t
+        for t in vars(schema).values()
+        if isinstance(t, type(BaseModel)) and t is not BaseModel and t.model_fields
+    ],
+)
+def test_every_key_is_documented(table):
+    assert [
+        key for key in table.model_fields if not re.search(rf"[`\[. ]{key}( =|[`\]])", page("case-files.md"))
+    ] == []

@@ -1,0 +1,96 @@
+import resource
+import shutil
+import signal
+from pathlib import Path
+
+import openmdao.api as om
+import pytest
+
+import mdao_rcs as rcs
+from tests.cases.tools import assert_refused, command, optimize, python, read_json, write_case
+
+RUN = ("-m", "mdao_rcs.cases", "optimize", "case.toml", "-o", "run")
+LONGER = ("iterations = 4", "iterations = 6\ntolerance = 1e-9")
+
+
+def evaluations():
+    return read_json("run/checkpoint.json")["stages"][0]["evaluations"]
+
+
+def assert_resumes():
+    before = evaluations()
+    last_iterate = [one for one in before if one["is_iterate"]][-1]
+    assert any(last_iterate["design"]), "the run was stopped before it had moved"
+    assert_refused(command("report", "run"), "not finished")
+    summary = optimize("case.toml", resume=True)
+    after = evaluations()
+    assert [one["design"] for one in after[: len(before)]] == [one["design"] for one in before]
+    assert last_iterate["design"] in [one["design"] for one in after[len(before) - 1 : len(before) + 1]]
+    assert summary["iterations"] == 6
+    recorded = [case["rcs_objective"].item() for case in om.CaseReader("run/history.sql").get_cases("driver")]
+    assert recorded == [one["objective"] for one in after]
+
+
+@pytest.mark.parametrize(("stop", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+def test_a_stopped_run_goes_on_from_its_last_iteration(stop, status):
+    write_case(LONGER)
+    with python(*RUN, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
+        next(line for line in process.stderr if line.startswith("iteration   2"))
+        process.send_signal(stop)
+        assert "Traceback" not in process.stderr.read()
+    assert process.returncode == status
+    assert_resumes()
+
+
+def test_a_run_that_can_write_no_more_says_so_and_goes_on_later():
+    write_case(LONGER)
+    with python(*RUN) as process:
+        next(line for line in process.stderr if line.startswith("iteration   2"))
+        resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (1000, 1000))
+        message = process.stderr.read()
+    assert process.returncode == 1
+    assert "--resume" in message
+    assert "Traceback" not in message
+    assert_resumes()
+
+
+def test_an_earlier_run_is_never_written_over(finished):
+    shutil.copytree(finished.parent, ".", dirs_exist_ok=True)
+    before = {path: path.read_bytes() for path in Path("run").iterdir()}
+    assert_refused(command("optimize", "case.toml", "-o", "run"), "--resume")
+    Path("case.toml").write_text(Path("case.toml").read_text() + "# Only a comment is new.\n")
+    assert "already finished" in command("optimize", "case.toml", "-o", "run", "--resume").err
+    Path("case.toml").write_text(Path("case.toml").read_text().replace("min = 0.9", "min = 0.8"))
+    assert_refused(command("optimize", "case.toml", "-o", "run", "--resume"), "constraints.volume.min")
+    assert {path: path.read_bytes() for path in Path("run").iterdir()} == before
+
+
+def test_a_run_stopped_while_delivering_optimises_no_more(finished):
+    shutil.copytree(finished.parent, ".", dirs_exist_ok=True)
+    Path("run/summary.json").unlink()
+    summary, expected = optimize("case.toml", resume=True), read_json(finished / "summary.json")
+    assert (summary["design"], summary["evaluations"]) == (expected["design"], expected["evaluations"])
+
+
+def test_resume_starts_a_new_run_and_notices_a_changed_mesh():
+    changes = ('shape = "almond"\nedge = "25 mm"', 'file = "body.stl"'), ("iterations = 4", "iterations = 0")
+    rcs.write_mesh("body.stl", rcs.shapes.sphere(0.04, 0.03))
+    assert optimize(write_case(*changes), resume=True)["evaluations"] == 1
+    rcs.write_mesh("body.stl", rcs.shapes.sphere(0.041, 0.03))
+    assert_refused(command("optimize", "case.toml", "-o", "run", "--resume"), "contents.mesh")
+
+
+def test_a_users_file_of_the_same_name_is_safe():
+    Path("baseline.vtu").write_text("mine")
+    assert_refused(command("optimize", write_case(), "-o", ".", "--resume"), "baseline.vtu")
+    assert_refused(command("optimize", "case.toml", "-o", "baseline.vtu"), "Cannot make the folder")
+    assert Path("baseline.vtu").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [('{"format": 1', "damaged"), ('{"format": 1}', "damaged"), ('{"format": 2}', "format 2")],
+)
+def test_a_damaged_or_newer_checkpoint_is_refused(text, message):
+    Path("checkpoint.json").write_text(text)
+    assert_refused(command("optimize", write_case(), "-o", ".", "--resume"), message)

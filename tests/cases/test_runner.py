@@ -1,0 +1,173 @@
+from pathlib import Path
+
+import meshio
+import numpy as np
+import openmdao.api as om
+import pytest
+
+import mdao_rcs as rcs
+from mdao_rcs.cases.inputs import bodies
+from mdao_rcs.cases.inputs.case_file import read_settings
+from mdao_rcs.cases.inputs.names import BUILT_IN
+from mdao_rcs.cases.run.verification import doubts
+from mdao_rcs.geometry.intersections import crossings
+from tests.cases.tools import ROOT, command, optimize, python, read_json, write_case
+
+
+def as_written(path):
+    file = meshio.read(path)
+    mesh = rcs.Mesh(file.points, file.cells_dict["triangle"])
+    assert mesh.closed.all()
+    assert np.array_equal(mesh.triangles, file.cells_dict["triangle"]), "it was not wound outward"
+    return mesh
+
+
+def mean_dbsm(mesh, phi):
+    return 10 * np.log10(rcs.solve(mesh, 1.2e9, rcs.monostatic(90, phi, [["VV"], ["HH"]])).rcs.mean())
+
+
+def stages(folder="run"):
+    return read_json(Path(folder, "checkpoint.json"))["stages"]
+
+
+def test_the_summarys_figures_are_those_of_the_bodies_in_the_folder(finished):
+    summary = read_json(finished / "summary.json")
+    meshes = {name: as_written(finished / f"{name}.vtu") for name in ("baseline", "optimized", "refined")}
+    assert summary["format"] == 1
+    for name, mesh in meshes.items():
+        assert summary[f"{name}_dbsm"] == pytest.approx(mean_dbsm(mesh, [160, 170, 180]), abs=1e-4)
+    assert summary["between_dbsm"] == pytest.approx(mean_dbsm(meshes["refined"], [165, 175]), abs=1e-4)
+    assert summary["refined_dbsm"] < summary["refined_baseline_dbsm"] - 1
+    assert f"{summary['refined_dbsm']:.2f} dBsm" in summary["verdict"][0]
+    assert meshes["refined"].unknowns >= 2 * meshes["optimized"].unknowns
+    assert meshes["optimized"].volume >= 0.9 * meshes["baseline"].volume
+
+
+def test_the_boxes_in_the_folder_take_the_baseline_to_the_optimum(finished):
+    before, after = (rcs.FFD.read(finished / f"{name}_ffd.xyz") for name in ("baseline", "optimized"))
+    moved = before.weights(as_written(finished / "baseline.vtu").vertices) @ after.control_points
+    assert np.allclose(moved, as_written(finished / "optimized.vtu").vertices, atol=1e-12)
+
+
+def test_the_history_opens_and_its_best_feasible_case_is_the_one_delivered(finished):
+    summary = read_json(finished / "summary.json")
+    cases = om.CaseReader(finished / "history.sql").get_cases("driver")
+    assert len(cases) == summary["evaluations"]
+    assert cases[0].get_objectives()["rcs_objective"] == pytest.approx(summary["baseline_dbsm"])
+    feasible = [case for case in cases if case["volume"] >= 0.9 and case["thickness"].min() >= 0.5 - 1e-5]
+    best = min(feasible, key=lambda case: case["rcs_objective"].item())
+    assert best["rcs_objective"] == summary["optimized_dbsm"]
+    assert best.get_design_vars()["shape"].tolist() == summary["design"]["shape"]
+    assert summary["iterations"] == 4
+
+
+def test_meshes_that_differ_send_the_run_to_a_finer_one_and_then_it_says_so():
+    strict = ("refinements = 0", "refinements = 1\niterations = 1\ntolerance = 1e-9")
+    summary = optimize(write_case(strict, ("iterations = 4", "iterations = 1\ncoarse_start = 1.5")))
+    assert [stage["level"] for stage in stages()] == [-1, 0, 1]
+    assert summary["refined_unknowns"] >= 2 * summary["unknowns"] >= 4 * stages()[1]["unknowns"]
+    assert not summary["verified"]
+    assert summary["verdict"][0].startswith("Not verified")
+    assert "differ by" in summary["verdict"][1]
+    assert as_written("run/optimized.vtu").unknowns >= 2 * rcs.shapes.almond(0.025).unknowns
+
+
+def test_a_run_stops_at_its_target_and_is_verified_by_it(finished):
+    target = round(read_json(finished / "summary.json")["baseline_dbsm"] - 0.3, 1)
+    changes = ('"mean"', f'"mean"\ntarget = {target}\nmargin = 0.5'), ("refinements = 0", "tolerance = 1e-9")
+    summary = optimize(write_case(*changes))
+    assert (summary["stop"], summary["verified"], len(stages())) == ("the target was reached", True, 1)
+    assert summary["refined_dbsm"] <= target
+
+
+@pytest.mark.parametrize(
+    ("target", "refined", "side", "count"),
+    [
+        (None, -50.9, -20, 0),
+        (None, -48.9, -20, 1),
+        (None, -52, -20, 1),
+        (-45, -46, -20, 0),
+        (-45, -44, -18, 2),
+    ],
+)
+def test_what_counts_against_an_optimum_of_minus_50(target, refined, side, count):
+    goal = ('"mean"', '"mean"' + (f"\ntarget = {target}" if target else ""))
+    settings = read_settings(Path(write_case(goal, extra="[constraints.rcs]\nphi = 90\nmax = -20")))
+    assert len(doubts(settings, -50.0, {"rcs_objective": refined, "rcs_1": side})) == count
+
+
+def test_an_infeasible_end_is_reported():
+    outcome = command("optimize", write_case(("min = 0.9", "min = 9")), "-o", "run")
+    summary = read_json("run/summary.json")
+    assert outcome.out.startswith("Infeasible")
+    assert not summary["feasible"]
+    assert not summary["constraints"]["volume"]["met"]
+
+
+def test_an_rcs_constraint_holds_what_would_otherwise_rise(finished):
+    def side(folder, name):
+        return rcs.solve(as_written(f"{folder}/{name}.vtu"), 1.2e9, rcs.monostatic(90, 90, "VV")).dbsm[0]
+
+    limit = side(finished, "optimized") - 0.5
+    extra = f'[constraints.rcs]\nphi = 90\naggregate = "max"\nmax = {limit}'
+    summary = optimize(write_case(("iterations = 4", "iterations = 8"), extra=extra))
+    assert summary["feasible"]
+    assert side("run", "optimized") <= limit + 1e-4
+    assert summary["optimized_dbsm"] < summary["baseline_dbsm"]
+
+
+def test_steps_that_break_the_mesh_are_backed_off_from():
+    unguarded = ("[constraints.thickness]\nshape = [5, 2]\nmin = 0.5\n\n[constraints.volume]\nmin = 0.9", "")
+    wild = (
+        ('"1 cm"', '"30 cm"'),
+        ('"xz"', '"xyz"'),
+        ("iterations = 4", 'iterations = 4\nfirst_step = "20 cm"'),
+    )
+    summary = optimize(write_case(unguarded, *wild))
+    assert stages()[0]["backoffs"] > 0
+    assert summary["feasible"]
+    assert summary["optimized_dbsm"] < summary["baseline_dbsm"] - 3
+    assert not len(crossings(as_written("run/optimized.vtu")))
+
+
+def test_a_run_out_of_time_still_verifies_and_delivers():
+    summary = optimize(write_case(("iterations = 4", "minutes = 1e-9")))
+    assert (summary["stop"], summary["evaluations"]) == ("the time was up", 1)
+    assert "refined_dbsm" in summary
+
+
+def test_a_finer_mesh_that_cannot_be_solved_leaves_the_result_unverified(monkeypatch):
+    monkeypatch.setattr(bodies.Body, "finer", lambda body: body.scaled(0.04))
+    summary = optimize(write_case(("iterations = 4", "iterations = 1")))
+    assert "refined_dbsm" not in summary
+    assert "on one mesh alone" in summary["verdict"][0]
+    assert "memory" in summary["doubts"][0]
+
+
+def test_the_cubes_dimensions_lower_its_rcs_and_keep_its_volume():
+    Path("cube.toml").write_text(
+        BUILT_IN["cube"].read_text().replace("48 mm", "0.2").replace("500 MHz", "150 MHz")
+    )
+    summary = optimize("cube.toml")
+    length, width, height = summary["design"]["dimensions"]
+    assert np.ptp(as_written("run/optimized.vtu").vertices, axis=0) == pytest.approx([length, width, height])
+    assert length * width * height >= 1
+    assert summary["refined_dbsm"] < summary["refined_baseline_dbsm"] - 1
+
+
+def test_the_almond_falls_by_15_db_and_the_command_ends_by_naming_the_report():
+    outcome = command("optimize", "almond")
+    summary = read_json("runs/almond/summary.json")
+    assert outcome.out.splitlines()[-1] == f"Report: {Path('runs/almond/report.html')}"
+    assert "evaluation   2" in outcome.err
+    assert summary["verified"]
+    assert summary["refined_dbsm"] <= summary["refined_baseline_dbsm"] - 15
+    assert summary["constraints"]["thickness"]["lowest"] >= 0.1 - 1e-5
+
+
+def test_the_plain_script_lowers_the_almond_by_15_db():
+    out, err = python(ROOT / "cases" / "almond_script.py").communicate()
+    assert "optimised" in out, err
+    baseline, optimised = (float(line.split()[1]) for line in out.splitlines())
+    assert optimised <= baseline - 15
+    assert rcs.read_mesh("almond.stl").closed.all()
