@@ -1,5 +1,6 @@
 """Radar cross section of a metal body, and its exact gradient with respect to shape."""
 
+from mdao_rcs import loading
 from mdao_rcs.errors import AccuracyWarning, InputError, TooLargeError
 from mdao_rcs.ffd import FFD
 from mdao_rcs.files import read_mesh, write_mesh
@@ -10,6 +11,9 @@ from mdao_rcs.mom.complex_step import SteppedSolution, complex_step
 from mdao_rcs.mom.limits import memory_needed
 from mdao_rcs.mom.looks import Looks, bistatic, monostatic
 from mdao_rcs.mom.solution import Solution, solve
+from mdao_rcs.ports.parameters import port_impedance, s_parameters
+from mdao_rcs.ports.port import Port
+from mdao_rcs.ports.touchstone import write_touchstone
 from mdao_rcs.studies.sensitivity import surface_sensitivity
 from mdao_rcs.studies.slices import slice_shares
 
@@ -19,18 +23,23 @@ __all__ = [
     "InputError",
     "Looks",
     "Mesh",
+    "Port",
     "Solution",
     "SteppedSolution",
     "TooLargeError",
     "WingMesh",
     "bistatic",
     "complex_step",
+    "loading",
     "memory_needed",
     "monostatic",
+    "port_impedance",
     "read_mesh",
+    "s_parameters",
     "shapes",
     "slice_shares",
     "solve",
     "surface_sensitivity",
     "write_mesh",
+    "write_touchstone",
 ]

@@ -24,6 +24,8 @@ def add_block(
 
     `out` is (1, m, n). With complex records it is (2, m, n): the complex step's real and imaginary parts.
     """
+    if not out.size:
+        return
     mode = _mode(columns)
     rows, test_halves = _used(rows, test.indices, integral.height)
     columns, source_halves = _used(columns, source.indices, 3)
@@ -31,7 +33,7 @@ def add_block(
         (test.data, test_halves, test.indptr), (integral.height * len(rows), test.shape[1])
     ).tocsr()
     targets = by_half.indptr.astype(np.uint64), by_half.indices.astype(np.uint64), by_half.data
-    terms = source.indptr.astype(np.uint32), slots(source_halves).astype(np.uint32), source.data
+    terms = _term_table(source, slots(source_halves))
 
     rows, row_steps = across_lanes(rows.real), across_lanes(rows.imag[:, None])
     columns, column_steps = into_lanes(columns.real), into_lanes(columns.imag[:, None])
@@ -77,9 +79,20 @@ def _used(records: Numbers, halves: Numbers, each: int) -> tuple[Numbers, Intege
     return records[used], each * place + halves % each
 
 
+def _term_table(source: csc_array, places: Integers) -> tuple[Numbers, Numbers]:
+    """The slot and the sign of each column's terms, (terms, columns), padded with zeros to an even count."""
+    counts = np.diff(source.indptr)
+    column = np.repeat(np.arange(len(counts)), counts)
+    term = np.arange(len(column)) - source.indptr[column]
+    shape = (counts.max(initial=0) + 1) // 2 * 2, len(counts)
+    table, signs = np.zeros(shape, dtype=np.uint32), np.zeros(shape)
+    table[term, column], signs[term, column] = places, source.data
+    return table, signs
+
+
 @cache
 def _scatter() -> Any:
-    maps = "uint64[::1], uint64[::1], float64[::1], uint32[::1], uint32[::1], float64[::1]"
+    maps = "uint64[::1], uint64[::1], float64[::1], uint32[:, ::1], float64[:, ::1]"
     return cached_jit(_add_lines, f"void(complex128[:, :, :], float64[:, :, :, ::1], int64, {maps})")
 
 
@@ -90,21 +103,18 @@ def _add_lines(
     row_starts: Numbers,
     rows: Numbers,
     row_signs: Numbers,
-    column_starts: Numbers,
-    column_slots: Numbers,
-    column_signs: Numbers,
+    places: Numbers,
+    signs: Numbers,
 ) -> None:
     """Apply both maps to a tile's lines, (planes, half functions, real and imaginary, slots)."""
-    for plane in range(lines.shape[0]):
-        for line in range(lines.shape[1]):
-            real, imaginary = lines[plane, line, 0], lines[plane, line, 1]
-            for entry in range(row_starts[first_half + line], row_starts[first_half + line + 1]):
-                row, sign = out[plane, rows[entry]], row_signs[entry]
-                for column in range(len(row)):
-                    x = y = 0.0
-                    term, stop = column_starts[column], column_starts[column + 1]
-                    while term < stop:
-                        x += column_signs[term] * real[column_slots[term]]
-                        y += column_signs[term] * imaginary[column_slots[term]]
-                        term += np.uint32(1)
-                    row[column] += complex(sign * x, sign * y)
+    for plane, line in np.ndindex(lines.shape[0], lines.shape[1]):
+        real, imaginary = lines[plane, line, 0], lines[plane, line, 1]
+        for entry in range(row_starts[first_half + line], row_starts[first_half + line + 1]):
+            row, sign = out[plane, rows[entry]], row_signs[entry]
+            # Two terms at a time, as most functions have, so that the innermost loop has no branch.
+            for term in range(0, len(places), 2):
+                a, b, u, v = places[term], places[term + 1], signs[term], signs[term + 1]
+                for n in range(len(row)):
+                    x = u[n] * real[a[n]] + v[n] * real[b[n]]
+                    y = u[n] * imaginary[a[n]] + v[n] * imaginary[b[n]]
+                    row[n] += complex(sign * x, sign * y)

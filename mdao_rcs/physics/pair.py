@@ -6,7 +6,7 @@ Z is the sum of two kernels: `regular` for every pair, and `singular` for the ne
 table, in which line 2i holds the real parts of row i, and line 2i + 1 the imaginary parts.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from math import pi
 from typing import Any
 
@@ -28,10 +28,8 @@ def regular(test: Triangle, source: Triangle, point: Fields, magnetic: bool) -> 
     """Quadrature on three points by three, of all of G but the near share of its singular part."""
     test_reach, source_reach, weight = point
     near, sources = nearness(test, source), source.orbit(source_reach)
-    table = _zeros()
-    for r in test.orbit(test_reach):
-        _add_tested(table, test, source, r, *potentials.regular(r, sources, near), weight, magnetic)
-    return table
+    samples = ((r, *potentials.regular(r, sources, near)) for r in test.orbit(test_reach))
+    return _tested(test, source, samples, weight, magnetic)
 
 
 def singular(test: Triangle, source: Triangle, point: Fields, magnetic: bool) -> Table:
@@ -43,11 +41,9 @@ def singular(test: Triangle, source: Triangle, point: Fields, magnetic: bool) ->
     share, itself = nearness(test, source) * weight, _separation_squared(test, source) < 1e-20
 
     def one_way(outer: Triangle, inner: Triangle, weight: Scalar) -> Table:
-        r, table = outer.at(first, second), _zeros()
-        _add_tested(
-            table, outer, inner, r, potentials.singular(r, inner, itself), Potentials(), weight, magnetic
-        )
-        return table
+        r = outer.at(first, second)
+        sample = r, potentials.singular(r, inner, itself), Potentials()
+        return _tested(outer, inner, [sample], weight, magnetic)
 
     if magnetic:
         return one_way(test, source, share)
@@ -75,39 +71,40 @@ def _separation_squared(test: Triangle, source: Triangle) -> Any:
     return (gap @ gap) / (size * size)
 
 
-def _add_tested(
-    table: Table,
+def _tested(
     test: Triangle,
     source: Triangle,
-    r: Vector,
-    real: Potentials,
-    imaginary: Potentials,
+    samples: Iterable[tuple[Vector, Potentials, Potentials]],
     weight: Scalar,
     magnetic: bool,
-) -> None:
-    """Add the test point r's part of Z, given the real and imaginary parts of the source's potentials there.
+) -> Table:
+    """Z summed over test points r, each given with the real and imaginary parts of the source's potentials.
 
     With S, T and D their scalar, vector and gradient, and u = r − source corner j, half function j has the
-    vector potential (T + S u)/2, the scalar potential S, and the magnetic field D × u/2. The areas cancel.
+    vector potential (T + S u)/2, the scalar potential S, and the magnetic field D × u/2. The areas cancel, and
+
+        16π Zᵢⱼ = (r − test corner i) · [j e (T + S u) + m ((n·D) u − (n·u) D)] − 4 j e S.
     """
     e = test.electric * weight / (16 * pi)
     m: Real = test.magnetic * weight / (16 * pi) if magnetic else 0.0
-    arms = [r - corner for corner in test.corners]
-    normal = test.normal
-    # The EFIE's factor j takes the imaginary part of its potentials to Z's real part, and the other way round.
-    for part, (sign, potential, gradient) in enumerate(
-        [(-e, imaginary, real.gradient), (e, real, imaginary.gradient)]
-    ):
-        scalar, vector, gradient = potential.scalar * sign, potential.vector * sign, gradient * m
-        along, charge = scalar + normal @ gradient, scalar * -4
-        for j, corner in enumerate(source.corners):
-            field = vector + (r - corner) * along - gradient * (normal @ (test.centroid - corner))
-            for i, arm in enumerate(arms):
-                table[2 * i + part][j] += arm @ field + charge
-
-
-def _zeros() -> Table:
-    return [[0.0] * 3 for _ in range(6)]
+    m_normal = test.normal * m
+    # Both n·u and the charge's term are the same for many entries, so each is formed once.
+    heights = [m_normal @ (test.centroid - corner) for corner in source.corners]
+    charges: list[Real] = [0.0, 0.0]
+    table: Table = [[0.0] * 3 for _ in range(6)]
+    for r, real, imaginary in samples:
+        arms = [r - corner for corner in test.corners]
+        # The factor j takes the potentials' imaginary part to Z's real part, and the other way round.
+        parts = (-e, imaginary, real.gradient), (e, real, imaginary.gradient)
+        for part, (factor, potential, gradient) in enumerate(parts):
+            scalar, vector = potential.scalar * factor, potential.vector * factor
+            along = scalar + m_normal @ gradient
+            charges[part] += scalar
+            for j, corner in enumerate(source.corners):
+                field = vector + (r - corner) * along - gradient * heights[j]
+                for i, arm in enumerate(arms):
+                    table[2 * i + part][j] += arm @ field
+    return [[entry - 4 * charges[line % 2] for entry in table[line]] for line in range(6)]
 
 
 def _kernel(term: Callable[[Triangle, Triangle, Fields, bool], Table], magnetic: bool) -> Kernel:

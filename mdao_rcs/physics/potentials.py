@@ -37,13 +37,14 @@ def regular(r: Vector, sources: Sequence[Vector], nearness: Scalar) -> tuple[Pot
     """The real and imaginary parts of the sums over source points of K = exp(−jR)/R − nearness · K₀."""
     real, imaginary = Potentials(), Potentials()
     farness, half_nearness = 1 - nearness, nearness * 0.5
-    for source in sources:
-        offset = source - r
-        distance = _length(offset)
-        inverse = 1 / distance
+    # Stage by stage, so that the processor has independent work while a root or a series is under way.
+    offsets = [source - r for source in sources]
+    distances = [_length(offset) for offset in offsets]
+    inverses = [1 / distance for distance in distances]
+    turns = [sine_versine(distance) for distance in distances]
+    for offset, distance, inverse, (sine, versine) in zip(offsets, distances, inverses, turns, strict=True):
         inverse_square = inverse * inverse
         inverse_cube = inverse_square * inverse
-        sine, versine = sine_versine(distance)
         sinc = sine * inverse
         # With cos R = 1 − versine, the poles cancel exactly where nearness is 1.
         real = real.plus_point(
