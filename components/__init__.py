@@ -1,23 +1,32 @@
 """OpenMDAO components for radar cross section, and for the geometry around it."""
 
 from mdao_rcs.components.ffd import FFDComp
+from mdao_rcs.components.loads import LoadedRCSGroup
 from mdao_rcs.components.mesh_quality import MeshQualityComp
 from mdao_rcs.components.mom import MoMComp
 from mdao_rcs.components.mom_group import MoMGroup
+from mdao_rcs.components.ports import PortComp
 from mdao_rcs.components.rcs import RCSComp
+from mdao_rcs.components.s11 import S11Comp, S11Group
 from mdao_rcs.components.slsqp_driver import SLSQPDriver
 from mdao_rcs.components.thickness import ThicknessComp
+from mdao_rcs.components.trust_region_driver import TrustRegionDriver
 from mdao_rcs.components.volume import VolumeComp
 from mdao_rcs.components.wing_loft import WingLoftComp
 
 __all__ = [
     "FFDComp",
+    "LoadedRCSGroup",
     "MeshQualityComp",
     "MoMComp",
     "MoMGroup",
+    "PortComp",
     "RCSComp",
+    "S11Comp",
+    "S11Group",
     "SLSQPDriver",
     "ThicknessComp",
+    "TrustRegionDriver",
     "VolumeComp",
     "WingLoftComp",
 ]

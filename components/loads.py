@@ -1,0 +1,92 @@
+"""The RCS of a body with a capacitor or an inductor at each port."""
+
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from mdao_rcs.arrays import Complexes
+from mdao_rcs.components.holomorphic import declare_by_row, joined, parts, set_slopes
+from mdao_rcs.components.ports import PortComp, declare_ports
+from mdao_rcs.components.rcs import RCSComp, declare_objective
+from mdao_rcs.errors import InputError
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.loading.band import Band
+from mdao_rcs.loading.model import PortModel
+from mdao_rcs.mom.looks import Looks
+from mdao_rcs.ports.circuit import reduced_parts, reduced_slopes
+from mdao_rcs.ports.port import listed
+
+
+class LoadsComp(om.ExplicitComponent):  # type: ignore[misc]
+    """Susceptances and a network, as PortComp gives it, to far-field amplitudes."""
+
+    def initialize(self) -> None:
+        self.options.declare("band", types=Band, recordable=False, desc="A wavenumber a frequency and look")
+        self.options.declare(
+            "network", recordable=False, desc="Its value, (frequencies, looks, p + 1, p + 1)"
+        )
+
+    def setup(self) -> None:
+        network = self.options["network"]
+        self._stack = -1, *network.shape[2:]
+        ports = network.shape[-1] - 1
+        self.add_input("susceptances", np.zeros(ports), units="S", desc="At the reference frequency")
+        for name, part in zip(parts("network"), (network.real, network.imag), strict=True):
+            self.add_input(name, part.copy(), desc="A part of Y, bordered by the currents and the field")
+        for name in parts("amplitude"):
+            self.add_output(name, np.zeros(network.shape[:2]), units="m", desc="A part of the amplitude")
+        declare_by_row(self, parts("amplitude"), parts("network"), network.shape)
+        self.declare_partials(parts("amplitude"), "susceptances")
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        band = self.options["band"]
+        real, imaginary = (inputs[name].reshape(self._stack) for name in parts("network"))
+        real, imaginary = reduced_parts(real, imaginary + band.diagonal(inputs["susceptances"]))
+        for name, part in zip(parts("amplitude"), (imaginary, -real), strict=True):  # The factor −j.
+            outputs[name] = (band.radiation * part).reshape(outputs[name].shape)
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        band, loads = self.options["band"], inputs["susceptances"].real
+        network = joined(inputs, "network").reshape(self._stack) + 1j * band.diagonal(loads)
+        slopes = -1j * band.radiation[:, None, None] * reduced_slopes(network)
+        set_slopes(partials, "amplitude", "network", slopes)
+        by_loads = 1j * slopes.diagonal(axis1=1, axis2=2)[:, :-1] * band.dispersion(loads)
+        partials["amplitude_real", "susceptances"] = by_loads.real
+        partials["amplitude_imag", "susceptances"] = by_loads.imag
+
+
+class LoadedRCSGroup(om.Group):  # type: ignore[misc]
+    """Susceptances, and vertices if there is a mesh, to the outputs of RCSComp. All variables are promoted.
+
+    Give either `model`, for a fixed body, or `mesh`, `frequency`, `ports` and `looks`, for one that may move.
+    """
+
+    def initialize(self) -> None:
+        declare = self.options.declare
+        declare("model", None, types=PortModel, allow_none=True, recordable=False, desc="A fixed body")
+        declare(
+            "mesh", None, types=Mesh, allow_none=True, recordable=False, desc="The baseline of a moving one"
+        )
+        declare_ports(self.options)
+        declare("looks", types=Looks, recordable=False, desc="From monostatic() and bistatic()")
+        declare("reference_frequency", None, desc="At which loads are stated, in Hz; by default the first")
+        declare_objective(self.options)
+
+    def setup(self) -> None:
+        model = self.options["model"]
+        if (model is None) == (self.options["mesh"] is None):
+            raise InputError(
+                "give LoadedRCSGroup either `model`, or `mesh` with `frequency`, `ports` and `looks`"
+            )
+        band, network = self._add_body() if model is None else (model.band, model.network[:, None])
+        aggregation = {name: self.options[name] for name in ("aggregate", "rho", "weights")}
+        self.add_subsystem("loads", LoadsComp(band=band, network=network), promotes=["*"])
+        self.add_subsystem("cross_section", RCSComp(shape=network.shape[:2], **aggregation), promotes=["*"])
+
+    def _add_body(self) -> tuple[Band, Complexes]:
+        body = {name: self.options[name] for name in ("mesh", "frequency", "ports", "looks", "quadrature")}
+        self.add_subsystem("ports", PortComp(**body), promotes=["*"])
+        looks, order = len(body["looks"]), len(listed(body["ports"])) + 1
+        band = Band.in_hertz(body["frequency"], self.options["reference_frequency"], looks)
+        return band, np.zeros((len(band.wavenumbers) // looks, looks, order, order), dtype=complex)

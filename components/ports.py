@@ -1,0 +1,53 @@
+"""Vertices to the network between a body's ports."""
+
+from typing import Any
+
+from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.components.solver import SolverComp
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.mom.looks import Looks
+from mdao_rcs.ports.gaps import find_gaps
+from mdao_rcs.ports.network import Ends, Network, stepped_network
+
+
+def declare_ports(options: Any) -> None:
+    """The options that PortComp shares with its groups, beside `mesh`."""
+    options.declare("frequency", recordable=False, desc="One frequency or several, in Hz")
+    options.declare("ports", recordable=False, desc="A Port or a list of them, on the baseline")
+    options.declare("quadrature", "standard", desc='"standard" or "fine"')
+
+
+class PortComp(SolverComp[Network]):
+    """The ports' `admittance` or, with looks, their `network`. The gaps stay on the baseline's edges."""
+
+    def initialize(self) -> None:
+        super().initialize()
+        declare_ports(self.options)
+        self.options.declare("looks", None, types=Looks, allow_none=True, recordable=False, desc="The radar")
+
+    def setup(self) -> None:
+        super().setup()
+        self._ends = Ends.of(find_gaps(self.options["mesh"], self.options["ports"]), self.options["looks"])
+        if self.options["looks"] is None:
+            self._add_result("admittance", self._ends.rows.shape, "S", "Y, (frequencies, p, p)")
+        else:
+            meaning = "Y bordered by the currents and the field, (frequencies, looks, p + 1, p + 1)"
+            self._add_result("network", self._ends.rows.shape, None, meaning)
+
+    def _settings(self) -> list[Any]:
+        return [self.options["quadrature"]]
+
+    def _solve(self, mesh: Mesh, frequency: float) -> Network:
+        return Network(mesh, frequency, self._ends, self.options["quadrature"])
+
+    def _result(self, solution: Network) -> Complexes:
+        return solution.matrix
+
+    def _stepped(self, mesh: Mesh, frequency: float) -> tuple[Complexes, Complexes]:
+        return stepped_network(mesh, frequency, self._ends, self.options["quadrature"])
+
+    def _tangent(self, solution: Network, directions: Floats) -> Complexes:
+        return solution.tangent(directions)
+
+    def _gradient(self, solution: Network, seed: Complexes) -> Floats:
+        return solution.gradient(seed)

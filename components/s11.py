@@ -1,0 +1,71 @@
+"""The reflection at an antenna's feed, over a band."""
+
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from mdao_rcs.components.holomorphic import declare_by_row, joined, parts, set_slopes
+from mdao_rcs.components.ports import PortComp, declare_ports
+from mdao_rcs.decibels import FLOOR, decibels, decibels_slope
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.inputs import positive, positives
+from mdao_rcs.ports.circuit import reduced, reduced_parts, reduced_slopes, reflection_parts
+from mdao_rcs.ports.port import listed
+
+
+class S11Comp(om.ExplicitComponent):  # type: ignore[misc]
+    """S11 from the ports' admittance. Every port is referred to one resistance, which closes the others."""
+
+    def initialize(self) -> None:
+        self.options.declare("shape", types=tuple, desc="(frequencies, ports)")
+        self.options.declare("reference", 50.0, desc="The reference resistance, in ohms")
+
+    def setup(self) -> None:
+        count, ports = self.options["shape"]
+        for name in parts("admittance"):
+            self.add_input(name, np.zeros((count, ports, ports)), units="S", desc="A part of Y")
+        for name in parts("s11"):
+            self.add_output(name, np.zeros(count), desc="A part of S11")
+        self.add_output("s11", np.zeros(count), desc="|S11| at each frequency")
+        self.add_output("s11_db", np.zeros(count), desc="The same in dB")
+        declare_by_row(self, [*parts("s11"), "s11", "s11_db"], parts("admittance"), (count, ports, ports))
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        real, imaginary = reduced_parts(*self._bordered(inputs["admittance_real"], inputs["admittance_imag"]))
+        power = real**2 + imaginary**2
+        outputs["s11_real"], outputs["s11_imag"] = real, imaginary
+        outputs["s11"], outputs["s11_db"] = np.sqrt(power + FLOOR), decibels(power)
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        admittance = joined(inputs, "admittance")
+        real, imaginary = self._bordered(admittance.real, admittance.imag)
+        s11, slopes = reduced(real + 1j * imaginary), reduced_slopes(real + 1j * imaginary)[:, :-1, :-1]
+        set_slopes(partials, "s11", "admittance", slopes)
+        power = np.abs(s11) ** 2
+        for output, slope in ("s11", 0.5 / np.sqrt(power + FLOOR)), ("s11_db", decibels_slope(power)):
+            change = (2 * slope * s11.conj() * slopes).ravel()
+            partials[output, "admittance_real"], partials[output, "admittance_imag"] = (
+                change.real,
+                -change.imag,
+            )
+
+    def _bordered(self, real: Any, imaginary: Any) -> Any:
+        return reflection_parts(real, imaginary, positive("reference", self.options["reference"], "ohms"))
+
+
+class S11Group(om.Group):  # type: ignore[misc]
+    """Vertices to the first port's S11: a PortComp, `ports`, and an S11Comp, `reflection`, all promoted."""
+
+    def initialize(self) -> None:
+        self.options.declare("mesh", types=Mesh, recordable=False, desc="The baseline, whole or a half model")
+        declare_ports(self.options)
+        self.options.declare("reference", 50.0, desc="The reference resistance, in ohms")
+
+    def setup(self) -> None:
+        body = {name: self.options[name] for name in ("mesh", "frequency", "ports", "quadrature")}
+        shape = len(positives("frequency", body["frequency"], "hertz")), len(listed(body["ports"]))
+        self.add_subsystem("ports", PortComp(**body), promotes=["*"])
+        self.add_subsystem(
+            "reflection", S11Comp(shape=shape, reference=self.options["reference"]), promotes=["*"]
+        )

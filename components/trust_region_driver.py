@@ -1,0 +1,128 @@
+"""A driver for costly models, which need no derivatives."""
+
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+from openmdao.core.driver import Driver, RecordingDebugging
+
+from mdao_rcs.arrays import Booleans, Floats
+from mdao_rcs.components.unit_cube import UnitCube
+from mdao_rcs.errors import InputError
+from mdao_rcs.inputs import positive
+from mdao_rcs.trust_region import UPDATES, Rules, minimax
+
+
+class TrustRegionDriver(Driver):  # type: ignore[misc]
+    """Minimises the largest entry of the scaled objective, over bounded variables.
+
+    Every run of the model is recorded, and counted in `model_runs`. The model is left at the best of them.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        for feature in "optimization", "gradients", "multiple_objectives":
+            self.supports[feature] = True
+        for feature in "integer_design_vars", "distributed_design_vars":
+            self.supports[feature] = False
+        self.supports._read_only = True
+        self.iter_count = 0
+
+    @property
+    def model_runs(self) -> int:
+        return self.iter_count
+
+    def _declare_options(self) -> None:
+        declare = self.options.declare
+        declare("updates", Rules.updates, values=UPDATES, desc="Which of the Jacobian's columns to renew")
+        declare("jacobian", "fd", values=("fd", "totals"), desc="Finite differences, or the model's totals")
+        declare("step", 1e-3, upper=0.5, desc="Of a finite difference, as a share of the variable's range")
+        declare("radius", Rules.radius, upper=1.0, desc="The region's first half-width, in the same measure")
+        declare("tolerance", Rules.tolerance, desc="Stop when the region or an accepted step is this small")
+        declare("memory", Rules.memory, types=int, lower=1, desc="Steps for which a column stays fresh")
+        declare("maxiter", Rules.maxiter, types=int, lower=0, desc="The most trial steps")
+
+    def _get_name(self) -> str:
+        return "TrustRegion"
+
+    def _setup_driver(self, problem: Any) -> None:
+        super()._setup_driver(problem)
+        if self._cons:
+            raise InputError(
+                f"TrustRegionDriver handles bounds alone, not constraints on {', '.join(self._cons)}. "
+                "Remove those, or use SLSQPDriver"
+            )
+
+    def run(self) -> bool:
+        """Return whether the search failed to converge."""
+        self.result.reset()
+        self.iter_count, self._total_jac = 0, None
+        self._check_for_missing_objective()
+        self._cube, rules = UnitCube.of(self._designvars), self._rules()
+        self._check_for_invalid_desvar_values()
+        start = self._cube.point(self.get_design_var_values(driver_scaling=False))
+        self._best, self._lowest = start, np.inf
+        columns = self._totals if self.options["jacobian"] == "totals" else self._differences
+        try:
+            converged = minimax(self._attempt, columns, start, self._responses_at(start), rules)
+        finally:
+            self._place(self._best)
+        if not np.array_equal(self._latest, self._best):
+            self._responses_at(self._best)
+        return not converged
+
+    def _rules(self) -> Rules:
+        options = self.options
+        for name in "step", "radius", "tolerance":
+            positive(name, options[name], "a variable's range")
+        # Totals come whole, so there is no column to save.
+        updates = "full" if options["jacobian"] == "totals" else options["updates"]
+        return Rules(updates, *(options[name] for name in ("radius", "tolerance", "memory", "maxiter")))
+
+    def _place(self, x: Floats) -> None:
+        for name, value in self._cube.values(x).items():
+            self._set_design_var(name, value)
+
+    def _responses_at(self, x: Floats) -> Floats:
+        self._place(x)
+        self._latest = x
+        self.iter_count += 1
+        with RecordingDebugging(self._get_name(), self.iter_count - 1, self):
+            self._run_solve_nonlinear()
+        values = np.concatenate([np.ravel(value) for value in self.get_objective_values().values()])
+        if not np.isfinite(values).all():
+            raise om.AnalysisError(f"the objective is not finite at {self._cube.values(x)}")
+        if values.max() < self._lowest:
+            self._best, self._lowest = x, values.max()
+        return values
+
+    def _attempt(self, x: Floats) -> Floats | None:
+        try:
+            return self._responses_at(x)
+        except om.AnalysisError:
+            return None
+
+    def _differences(self, x: Floats, values: Floats, wanted: Booleans) -> Floats:
+        return np.column_stack([self._difference(x, values, index) for index in np.flatnonzero(wanted)])
+
+    def _difference(self, x: Floats, values: Floats, index: Any) -> Floats:
+        """Forward, or backward where a bound or a failure of the model is in the way."""
+        for step in self.options["step"], -self.options["step"]:
+            moved = x + step * (np.arange(len(x)) == index)
+            if 0 <= moved[index] <= 1 and (found := self._attempt(moved)) is not None:
+                return np.asarray((found - values) / step)
+        raise om.AnalysisError(f"the model fails on both sides of {self._cube.values(x)}. Try a shorter step")
+
+    def _totals(self, x: Floats, values: Floats, wanted: Booleans) -> Floats:
+        """They are asked for only at a point just accepted, where the model still stands."""
+        totals = self._compute_totals(list(self._objs), self._cube.names, return_format="array")
+        scalers = [
+            np.broadcast_to(
+                np.ravel(1.0 if meta["total_scaler"] is None else meta["total_scaler"]), meta["size"]
+            )
+            for meta in self._designvars.values()
+        ]
+        jacobian = (totals * np.concatenate(scalers))[:, self._cube.free] * self._cube.spans
+        if not np.isfinite(jacobian).all():
+            raise om.AnalysisError(f'the totals are not finite at {self._cube.values(x)}. Use jacobian="fd"')
+        return np.asarray(jacobian[:, wanted])

@@ -1,0 +1,61 @@
+"""A driver's bounded design variables as one point of the unit cube."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mdao_rcs.arrays import Booleans, Floats
+from mdao_rcs.errors import InputError
+
+# OpenMDAO stands numbers of this size or more in for a missing bound.
+_UNBOUNDED = 1e20
+
+
+@dataclass(frozen=True)
+class UnitCube:
+    """Flat over all the variables, in their declared units. Those with equal bounds stay out of the cube."""
+
+    names: list[str]
+    sizes: list[int]
+    lower: Floats
+    upper: Floats
+
+    @classmethod
+    def of(cls, variables: dict[str, Any]) -> "UnitCube":
+        if not variables:
+            raise InputError("the problem has no design variables. Add one with add_design_var")
+        lower, upper = np.hstack([_bounds(name, meta) for name, meta in variables.items()])
+        if (lower == upper).all():
+            raise InputError("every design variable is fixed by its bounds. Widen one")
+        return cls(list(variables), [meta["size"] for meta in variables.values()], lower, upper)
+
+    @property
+    def free(self) -> Booleans:
+        return self.upper > self.lower
+
+    @property
+    def spans(self) -> Floats:
+        return (self.upper - self.lower)[self.free]
+
+    def point(self, values: dict[str, Floats]) -> Floats:
+        """The cube's nearest point."""
+        flat = np.concatenate([np.ravel(values[name]) for name in self.names])
+        return np.asarray(np.clip((flat - self.lower)[self.free] / self.spans, 0, 1))
+
+    def values(self, point: Floats) -> dict[str, Floats]:
+        flat = self.lower.copy()
+        flat[self.free] += point * self.spans
+        pieces = np.split(np.minimum(flat, self.upper), np.cumsum(self.sizes)[:-1])
+        return dict(zip(self.names, pieces, strict=True))
+
+
+def _bounds(name: str, meta: dict[str, Any]) -> Floats:
+    given = (np.ravel(np.inf if meta[side] is None else meta[side]) for side in ("lower", "upper"))
+    bounds = np.array([np.broadcast_to(bound, meta["size"]) for bound in given], dtype=float)
+    if not (np.abs(bounds) < _UNBOUNDED).all() or (bounds[0] > bounds[1]).any():
+        raise InputError(
+            f"design variable {name!r} needs finite bounds, in order, as steps are shares of its range. "
+            "Give add_design_var both lower and upper"
+        )
+    return bounds

@@ -1,0 +1,23 @@
+"""Reactive loads as points on a circle, on which a short circuit is as ordinary as an open one.
+
+u = B/(B₀ + |B|): capacitors run from 0 (open) to 1 (short), and inductors from 0 to −1, which is 1 again.
+"""
+
+import numpy as np
+
+from mdao_rcs.arrays import Floats
+
+
+def wrapped(u: Floats) -> Floats:
+    """The same points, from −1 to 1."""
+    return u - 2 * np.round(u / 2)
+
+
+def to_circle(susceptances: Floats, unit: float) -> Floats:
+    return np.asarray(np.sign(susceptances) * (1 - unit / (unit + np.abs(susceptances))))
+
+
+def from_circle(u: Floats, unit: float) -> Floats:
+    """A short circuit comes out as 10¹² B₀, which any formula can take and none can tell from infinity."""
+    u = wrapped(u)
+    return np.asarray(unit * u / np.maximum(1 - np.abs(u), 1e-12))

@@ -1,0 +1,23 @@
+"""The least value along a line."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mdao_rcs.arrays import Floats
+
+_ZOOM = np.linspace(0, 1, 17)
+_ZOOMS = 6
+
+
+def line_minimum(function: Callable[[Floats], Floats], samples: Floats) -> float:
+    """Zoom in on the best of the samples. No result is worse than any of them.
+
+    It needs no smoothness, and takes a batch of points at a time, which costs about the same as one.
+    """
+    points = np.unique(samples)
+    for _ in range(_ZOOMS):
+        best = int(function(points).argmin())
+        low, middle, high = points[np.clip([best - 1, best, best + 1], 0, len(points) - 1)]
+        points = np.union1d(low + (middle - low) * _ZOOM[:-1], middle + (high - middle) * _ZOOM)
+    return float(points[function(points).argmin()])

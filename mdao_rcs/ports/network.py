@@ -1,0 +1,149 @@
+"""A body as a network between its ports and, if there are looks, the radar's two ends.
+
+Each end has a vector u: a port's gap, or a plane wave tested with the basis. Then
+
+    N = uᵀ Z⁻¹ u′ = | Y   I |      Y: the ports' admittance, in S
+                    | I′ᵀ F |      I, I′: the currents that the source's and the receiver's waves drive
+                                          through the shorted ports, in A for 1 V/m
+                                   F: the shorted body's field; its amplitude is −jkη/√(4π) · F
+
+Ports use the EFIE. Its Z is symmetric, so each end's current is its adjoint vector too.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.constants import mu_0, speed_of_light
+
+from mdao_rcs.arrays import Complexes, Floats, Integers
+from mdao_rcs.errors import InputError
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.linalg.low_rank import LowRank
+from mdao_rcs.linalg.lu import LU
+from mdao_rcs.mom.basis import EVEN, ODD, Basis
+from mdao_rcs.mom.complex_step import solve_stepped
+from mdao_rcs.mom.derivatives import Derivatives
+from mdao_rcs.mom.limits import check_memory
+from mdao_rcs.mom.looks import Looks, receiver_waves, require_looks, source_waves
+from mdao_rcs.mom.problem import Problem
+from mdao_rcs.mom.system import Waves
+
+ETA = mu_0 * speed_of_light
+
+
+@dataclass(frozen=True)
+class Ends:
+    """The p ports and then W distinct waves, and the two ends of each of N's entries.
+
+    gaps:          from `find_gaps`
+    waves:         (W, 6)
+    rows, columns: (p, p) without looks, and (looks, p + 1, p + 1) with them
+    """
+
+    gaps: Floats
+    waves: Floats
+    rows: Integers
+    columns: Integers
+
+    @classmethod
+    def of(cls, gaps: Floats, looks: Looks | None = None) -> "Ends":
+        ports = np.arange(gaps.shape[-1])
+        if looks is None:
+            return cls(gaps, np.zeros((0, 6)), *np.broadcast_arrays(ports[:, None], ports))
+        require_looks(looks)
+        waves = Waves.of(np.concatenate([receiver_waves(looks), source_waves(looks)]))
+        ends = np.column_stack([np.tile(ports, (len(waves.index), 1)), len(ports) + waves.index])
+        receivers, sources = np.split(ends, 2)
+        return cls(gaps, waves.distinct, *np.broadcast_arrays(receivers[:, :, None], sources[:, None]))
+
+    def vectors(self, problem: Problem) -> list[tuple[Basis, Complexes]]:
+        """Each basis that some end excites, with every end's u: (planes, N, p + W)."""
+        surface, found = problem.surface, []
+        halves = self.gaps[:, surface.order].reshape(-1, self.gaps.shape[-1])
+        lit = [basis.parity for basis in problem.bases(self.waves)] if len(self.waves) else []
+        for parity in (EVEN, ODD)[: len(self.gaps)]:
+            basis = Basis.of(surface, parity)
+            gaps = basis.source.T @ halves
+            if gaps.any() or parity in lit:
+                u = np.zeros((1 + np.iscomplexobj(surface.records), *gaps.shape), dtype=complex)
+                u[0] = gaps
+                waves = [problem.reception(basis.source, self.waves)] if len(self.waves) else []
+                found.append((basis, np.concatenate([u, *waves], axis=2)))
+        return found
+
+    def units(self, problem: Problem) -> Floats:
+        """What each entry is multiplied by, since the kernels give Z/η, and k times a wave's u."""
+        each = np.repeat([1, 1 / problem.surface.wavenumber], [self.gaps.shape[-1], len(self.waves)])
+        return np.asarray(each[self.rows] * each[self.columns] / ETA)
+
+    def as_waves(self, index: Integers) -> Waves:
+        """A gap's u does not change with shape, so to the derivatives it is a wave of no strength."""
+        return Waves(np.concatenate([np.zeros((self.gaps.shape[-1], 6)), self.waves]), index.ravel())
+
+
+class Network:
+    """N at one frequency, as `matrix`, and its derivatives with respect to the vertices."""
+
+    def __init__(self, mesh: Mesh, frequency: float, ends: Ends, quadrature: str = "standard") -> None:
+        if np.iscomplexobj(mesh.vertices):
+            raise InputError("ports take real vertices. For a complex step, use PortComp")
+        problem = _problem(mesh, frequency, ends, quadrature, planes=1)
+        systems, products = [], []
+        for basis, (u,) in ends.vectors(problem):
+            solved = LU(problem.matrix(basis)[0]).solve(u)
+            systems.append(_Solved(basis, solved, ends, problem.share))
+            products.append(problem.share * u.T @ solved)
+        self._units = ends.units(problem)
+        self._derivatives = Derivatives(
+            problem, systems, ends.as_waves(ends.columns), ends.as_waves(ends.rows)
+        )
+        self.matrix: Complexes = self._units * np.sum(products, axis=0)[ends.rows, ends.columns]
+        if not np.isfinite(self.matrix).all():
+            raise InputError("the ports' currents are not finite. Look for surfaces that cross or coincide")
+
+    def gradient(self, seed: Complexes) -> Floats:
+        """d Re(Σ conj(seed) · N)/d vertices, (n, 3), by one adjoint sweep."""
+        return self._derivatives.backward((self._units * seed.conj()).ravel())
+
+    def tangent(self, directions: Floats) -> Complexes:
+        """dN, (d, ...), along each of the vertices' directions, (d, n, 3)."""
+        return self._units * self._derivatives.forward(directions).reshape(-1, *self.matrix.shape)
+
+
+def stepped_network(
+    mesh: Mesh, frequency: float, ends: Ends, quadrature: str = "standard"
+) -> tuple[Complexes, Complexes]:
+    """N's real and imaginary parts on complex vertices, each of them complex in the step."""
+    problem = _problem(mesh, frequency, ends, quadrature, planes=2).stepped()
+    products = []
+    for basis, u in ends.vectors(problem):
+        x = solve_stepped(problem, basis, problem.share * u)
+        products.append([u[0].T @ x[0] - u[1].T @ x[1], u[0].T @ x[1] + u[1].T @ x[0]])
+    value, step = ends.units(problem) * np.sum(products, axis=0)[:, ends.rows, ends.columns]
+    return value.real + 1j * step.real, value.imag + 1j * step.imag
+
+
+def _problem(mesh: Mesh, frequency: float, ends: Ends, quadrature: str, planes: int) -> Problem:
+    problem = Problem.of(mesh, frequency, "efie", None, quadrature)
+    check_memory(mesh.unknowns, matrices=planes, vectors=4 * planes * (ends.rows.max() + len(ends.waves) + 1))
+    return problem
+
+
+@dataclass(frozen=True)
+class _Solved:
+    """Z⁻¹u for one basis, as `Derivatives` reads it: a current and an adjoint vector for each entry."""
+
+    basis: Basis
+    solved: Complexes
+    ends: Ends
+    share: float
+
+    @property
+    def currents(self) -> LowRank:
+        return LowRank(self.solved, self.share * self._picking(self.ends.columns))
+
+    def adjoints(self) -> LowRank:
+        return LowRank(self.solved, self._picking(self.ends.rows))
+
+    def _picking(self, index: Integers) -> Complexes:
+        return np.eye(self.solved.shape[1], dtype=complex)[:, index.ravel()]

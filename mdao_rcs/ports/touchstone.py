@@ -1,0 +1,44 @@
+"""S-parameters as a Touchstone 1 file."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mdao_rcs.arrays import Complexes
+from mdao_rcs.errors import InputError
+from mdao_rcs.files.atomic import atomic_path
+from mdao_rcs.inputs import positives
+from mdao_rcs.ports.parameters import s_parameters
+
+_PAIRS_A_LINE = 4
+
+
+def write_touchstone(
+    path: str | os.PathLike[str], frequency: ArrayLike, *, impedance: ArrayLike, reference: float = 50.0
+) -> None:
+    """Write the S-parameters of `port_impedance`'s result, referred to `reference` ohms, to NAME.sPp."""
+    frequencies, s = positives("frequency", frequency, "hertz"), s_parameters(impedance, reference)
+    ports = s.shape[-1]
+    s = s.reshape(-1, ports, ports)
+    if len(s) != len(frequencies) or len(set(frequencies)) != len(s):
+        raise InputError(
+            f"there are {len(s)} matrices for {len(frequencies)} frequencies, {len(set(frequencies))} of "
+            "them distinct. Give each frequency once, with one matrix"
+        )
+    if Path(path).suffix.lower() != f".s{ports}p":
+        raise InputError(f"Cannot write {path}: readers count ports by the name, so end it in .s{ports}p.")
+    lines = ["! S-parameters from mdao-rcs", f"# Hz S RI R {float(reference)!r}"]
+    for index in np.argsort(frequencies):
+        lines.append(f"{frequencies[index]!r} " + "\n  ".join(_lines(s[index])))
+    with atomic_path(path) as temporary:
+        temporary.write_text("\n".join(lines) + "\n", encoding="ascii")
+
+
+def _lines(s: Complexes) -> Iterator[str]:
+    # The format goes row by row, but for two ports, which go column by column on one line.
+    for row in s.T.reshape(1, -1) if len(s) == 2 else s:
+        for start in range(0, len(row), _PAIRS_A_LINE):
+            yield " ".join(f"{x.real:.16e} {x.imag:.16e}" for x in row[start : start + _PAIRS_A_LINE])
