@@ -2,11 +2,15 @@
 
 import re
 from collections.abc import Container, Iterator
+from operator import itemgetter
 
 from mdao_rcs.errors import InputError
+from mdao_rcs.files.cells import unsupported
 
-_SMALL = [slice(start, start + 8) for start in range(8, 72, 8)]
-_LARGE = [slice(start, start + 16) for start in range(8, 72, 16)]
+_SMALL = itemgetter(*(slice(start, start + 8) for start in range(8, 72, 8)))
+_LARGE = itemgetter(*(slice(start, start + 16) for start in range(8, 72, 16)))
+# Cards that are part of the body by their name, and so may not be passed over like loads and materials.
+_BODY = re.compile(r"C(TRI|TRM|TRAX|QUAD|QDM|TETR|PENT|WEDG|HEX|IHEX|PYR)")
 
 
 def cards(bulk: str, wanted: Container[str]) -> Iterator[tuple[str, list[str]]]:
@@ -26,8 +30,8 @@ def cards(bulk: str, wanted: Container[str]) -> Iterator[tuple[str, list[str]]]:
                 yield name, fields
             name, fields = _name(head, line, wanted, bool(name)), []
         if name:
-            columns = _LARGE if "*" in head else _SMALL
-            fields += _free(parts[1:], len(columns)) if free else [line[each].strip() for each in columns]
+            columns, width = (_LARGE, 4) if "*" in head else (_SMALL, 8)
+            fields += _free(parts[1:], width) if free else map(str.strip, columns(line))
     if name:
         yield name, fields
 
@@ -38,6 +42,8 @@ def _name(head: str, line: str, wanted: Container[str], after_wanted: bool) -> s
         return name
     if head.split()[0].rstrip("*") in wanted:
         raise InputError(f"the card {line[:80]!r} is not in fields of 8 columns. Align it, or use commas.")
+    if _BODY.match(name):
+        raise unsupported(name)
     if head[0] == "=" and after_wanted:
         raise InputError("it generates cards by replication (=). Export a deck with every card written out.")
     return ""

@@ -60,6 +60,7 @@ def test_abaqus_data_in_other_files(read):
         ("a.bdf", GRIDS + "GRID,2,,7.,7.,7.\n" + SHELLS, "node 2 is defined twice"),
         ("a.bdf", GRIDS + SHELLS + "=,*1,=,*1,*1,*1\n", "replication"),
         ("a.bdf", GRIDS + SHELLS + "CTRIA3 5 1 1 2 3\n", "8 columns"),
+        ("a.bdf", GRIDS + SHELLS + "CTRIAX,5,1,1,2,3\n", "CTRIAX"),
         ("a.bdf", GRIDS.replace(".", ",") + SHELLS, "decimal"),
         ("a.inp", "*NODE\n" + NODES.replace(".", ",") + ELEMENTS, "decimal"),
         ("a.inp", "*NODE\n" + NODES + "*NGEN\n1,4\n" + ELEMENTS, "NGEN"),
