@@ -58,7 +58,9 @@ def check_output(path: Path, source: str, suffixes: Collection[str] = ()) -> Non
         raise rcs.InputError(f"Cannot write {path}: end its name in {' or '.join(suffixes)}.")
     if path.exists() and Path(source).exists() and path.samefile(source):
         raise rcs.InputError(f"{path} is the input, and is never written over. Choose another name.")
-    if path.is_dir() or not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
+    if (path.exists() and not path.is_file()) or not (
+        path.parent.is_dir() and os.access(path.parent, os.W_OK)
+    ):
         raise rcs.InputError(
             f"Cannot write {path}: name a file in a folder that exists and that you may write to."
         )

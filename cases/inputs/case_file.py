@@ -22,7 +22,8 @@ def read_settings(path: Path) -> Settings:
 
 def read_tables(path: Path) -> dict[str, Any]:
     try:
-        tables = tomllib.loads(read_text(path))
+        # Text copied from a web page brings no-break spaces.
+        tables = tomllib.loads(read_text(path).replace("\u00a0", " "))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Put text, and numbers with units, in straight quotes; "

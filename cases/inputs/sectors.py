@@ -9,6 +9,8 @@ from scipy.constants import speed_of_light
 import mdao_rcs as rcs
 from mdao_rcs.cases.inputs.quantities import in_hertz
 
+_MOST_LOOKS = 2_000_000
+
 
 def grid_looks(
     theta: Sequence[float],
@@ -17,6 +19,8 @@ def grid_looks(
     source: tuple[float, float] | None,
 ) -> rcs.Looks:
     """Every combination, in C order over (polarization, θ, φ); bistatic if there is a `source`."""
+    if (count := len(theta) * len(phi) * len(polarization)) > _MOST_LOOKS:
+        raise rcs.TooLargeError(f"{count:,} looks are over the limit of {_MOST_LOOKS:,}. Take longer steps.")
     letters, thetas, phis = np.ix_(np.array(polarization), np.array(theta), np.array(phi))
     if source is None:
         return rcs.monostatic(theta=thetas, phi=phis, polarization=letters)

@@ -64,10 +64,11 @@ def _figures(run: FinishedRun, source: tuple[float, float]) -> dict[str, Figure]
         "history": progress_charts.history(run),
         "constraints": progress_charts.constraints(run),
         "profiles": shape_charts.profiles(run.surfaces),
-        "patterns": scattering_charts.patterns(run.study["cuts"]),
         "slices": scattering_charts.slices(run.study["slices"]),
         **{field: shape_charts.comparison(run.surfaces, field, source) for field in FIELDS},
     }
+    if run.study["cuts"]:
+        figures["patterns"] = scattering_charts.patterns(run.study["cuts"])
     if len(run.summary.get("refined_band", ())) > 1:
         figures["band"] = scattering_charts.band(run.summary["refined_band"])
     return figures

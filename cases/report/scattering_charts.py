@@ -17,25 +17,29 @@ def limit_depth(axes: Any) -> None:
     axes.set_ylim(max(low, high - _DEPTH) - 2, high + 2)
 
 
+def draw_pattern(axes: Any, cut: dict[str, Any], row: int) -> None:
+    """A cut's pattern in the polarization of that `row`, before and after, with its sector marked."""
+    along, (start, end) = cut["along"], cut["span"]
+    for name, colour in COLOURS.items():
+        axes.plot(cut[along], cut[name][row], color=colour, label=LABELS[name])
+    role = "Objective" if cut["limit"] is None else f"Held under {cut['limit']:g} dBsm"
+    axes.axvspan(start - 0.7, end + 0.7, color=ACCENT, alpha=0.2, lw=0, label=role)
+    fixed = "theta" if along == "phi" else "phi"
+    title = f"{cut['polarization'][row]}, {SYMBOLS[fixed]} = {cut[fixed][0]:g}°"
+    if cut["source"]:
+        title += ", lit from θ = {:g}°, φ = {:g}°".format(*cut["source"])
+    style(axes, f"{SYMBOLS[along]} (degrees)", "RCS (dBsm)", title)
+    axes.set_xticks(np.arange(-720, 721, 30))
+    axes.set_xlim(cut[along][0], cut[along][-1])
+    limit_depth(axes)
+
+
 def patterns(cuts: list[dict[str, Any]]) -> Figure:
     """One chart for each polarization of each sector."""
-    charts = [(cut, row, name) for cut in cuts for row, name in enumerate(cut["polarization"])]
+    charts = [(cut, row) for cut in cuts for row in range(len(cut["polarization"]))]
     figure = new_figure(2.9 * len(charts))
-    for axes, (cut, row, polarization) in zip(
-        figure.subplots(len(charts), squeeze=False).flat, charts, strict=True
-    ):
-        along, (start, end) = cut["along"], cut["span"]
-        for name, colour in COLOURS.items():
-            axes.plot(cut[along], cut[name][row], color=colour, label=LABELS[name])
-        role = "Objective" if cut["limit"] is None else f"Held under {cut['limit']:g} dBsm"
-        axes.axvspan(start - 0.7, end + 0.7, color=ACCENT, alpha=0.2, lw=0, label=role)
-        fixed = "theta" if along == "phi" else "phi"
-        title = f"{polarization}, {SYMBOLS[fixed]} = {cut[fixed][0]:g}°"
-        if cut["source"]:
-            title += ", lit from θ = {:g}°, φ = {:g}°".format(*cut["source"])
-        style(axes, f"{SYMBOLS[along]} (degrees)", "RCS (dBsm)", title)
-        axes.set(xticks=np.arange(-720, 721, 30), xlim=(cut[along][0], cut[along][-1]))
-        limit_depth(axes)
+    for axes, (cut, row) in zip(figure.subplots(len(charts), squeeze=False).flat, charts, strict=True):
+        draw_pattern(axes, cut, row)
         axes.legend(fontsize="small", ncols=3, loc="lower right", bbox_to_anchor=(1, 0.98), frameon=False)
     return figure
 

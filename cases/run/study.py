@@ -1,5 +1,6 @@
 """How the baseline and the optimum scatter: all that the report shows, so that it needs no solve."""
 
+import logging
 from functools import reduce
 from operator import add
 from pathlib import Path
@@ -13,7 +14,8 @@ from mdao_rcs.cases.inputs.schema import RCSLimit, Sector, Settings
 from mdao_rcs.cases.run import folder as files
 from mdao_rcs.cases.run.radar import Radar
 from mdao_rcs.cases.surface_file import write_surface
-from mdao_rcs.decibels import decibels
+
+log = logging.getLogger(__name__)
 
 
 def write_surfaces_and_study(settings: Settings, meshes: dict[str, rcs.Mesh], folder: Path) -> None:
@@ -21,8 +23,6 @@ def write_surfaces_and_study(settings: Settings, meshes: dict[str, rcs.Mesh], fo
     frequency = sorted(settings.radar.frequency)[len(settings.radar.frequency) // 2]
     objective = Radar.of(settings).responses[0]
     weights, options = objective.weights[0] / objective.weights[0].sum(), settings.radar.solver_options()
-    step = min(1.0, sectors.widest_step(sectors.diameter(meshes["baseline"]), frequency) / 2)
-    cuts = [_cut(sector, step) for sector in (*settings.objective.sector, *settings.constraints.rcs)]
     look, slices = None, {}
     for name, mesh in meshes.items():
         solution = rcs.solve(mesh, frequency, objective.looks, **options)
@@ -34,11 +34,28 @@ def write_surfaces_and_study(settings: Settings, meshes: dict[str, rcs.Mesh], fo
             "real": shares.amplitudes.real.tolist(),
             "imag": shares.amplitudes.imag.tolist(),
         }
-        _add_patterns(cuts, name, rcs.solve(mesh, frequency, reduce(add, map(_looks, cuts)), **options).rcs)
     keys = ("source_theta", "source_phi", "theta", "phi", "polarization")
     chosen = {key: np.asarray(getattr(objective.looks, key))[look].item() for key in keys}
+    cuts = _patterns(settings, meshes, frequency)
     study = {"frequency_hz": frequency, "look": chosen, "cuts": cuts, "slices": slices}
     files.write_json(folder / files.STUDY, study)
+
+
+def _patterns(settings: Settings, meshes: dict[str, rcs.Mesh], frequency: float) -> list[dict[str, Any]]:
+    step = min(1.0, sectors.widest_step(sectors.diameter(meshes["baseline"]), frequency) / 2)
+    cuts = [_cut(sector, step) for sector in (*settings.objective.sector, *settings.constraints.rcs)]
+    looks = [sectors.grid_looks(cut["theta"], cut["phi"], cut["polarization"], cut["source"]) for cut in cuts]
+    for name, mesh in meshes.items():
+        try:
+            levels = rcs.solve(mesh, frequency, reduce(add, looks), **settings.radar.solver_options()).dbsm
+        except rcs.TooLargeError as error:  # A full turn needs more memory than the optimisation did.
+            log.warning("The report has no patterns: %s", error)
+            return []
+        for cut, own in zip(
+            cuts, np.split(levels, np.cumsum([len(some) for some in looks])[:-1]), strict=True
+        ):
+            cut[name] = own.reshape(len(cut["polarization"]), -1).round(3).tolist()
+    return cuts
 
 
 def _cut(sector: Sector, step: float) -> dict[str, Any]:
@@ -62,13 +79,3 @@ def _cut(sector: Sector, step: float) -> dict[str, Any]:
         | {"along": along, "span": span, "limit": limit}
         | sector.model_dump(include={"polarization", "source"})
     )
-
-
-def _looks(cut: dict[str, Any]) -> rcs.Looks:
-    return sectors.grid_looks(cut["theta"], cut["phi"], cut["polarization"], cut["source"])
-
-
-def _add_patterns(cuts: list[dict[str, Any]], name: str, areas: Any) -> None:
-    ends = np.cumsum([len(_looks(cut)) for cut in cuts])
-    for cut, levels in zip(cuts, np.split(decibels(areas), ends[:-1]), strict=True):
-        cut[name] = levels.reshape(len(cut["polarization"]), -1).round(3).tolist()

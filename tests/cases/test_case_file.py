@@ -50,7 +50,9 @@ def test_a_mistake_is_named_and_leaves_no_run_behind(old, new, words):
     ("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r")]
 )
 def test_reads_a_file_however_it_was_saved(encoding, newline):
-    Path("other.toml").write_text("# 30°\n" + SMALL_CASE, encoding=encoding, newline=newline)
+    Path("other.toml").write_text(
+        "# 30°\n" + SMALL_CASE.replace(" ", "\xa0"), encoding=encoding, newline=newline
+    )
     assert read_settings(Path("other.toml")) == read_settings(Path(write_case()))
 
 

@@ -94,6 +94,7 @@ def test_plot_draws_beside_the_csv(sweep):
         ("solve almond -f 1GHz --solver qr", "solver"),
         ("solve almond -f 1GHz -o absent/rcs.csv", "Cannot write"),
         ("solve almond -f 1GHz --plot rcs.bmp", ".png"),
+        ("solve almond -f 1GHz --theta 0:180:0.01 --phi 0:360:0.01", "longer steps"),
         ("solve almond -f 7THz", "edge"),
         ("solve plate -f 1GHz --formulation cfie", "closed"),
         ("solve box --size 1 --edge 1cm -f 3GHz", "memory"),

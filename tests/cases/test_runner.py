@@ -6,12 +6,13 @@ import openmdao.api as om
 import pytest
 
 import mdao_rcs as rcs
-from mdao_rcs.cases.inputs import bodies
 from mdao_rcs.cases.inputs.case_file import read_settings
 from mdao_rcs.cases.inputs.names import BUILT_IN
 from mdao_rcs.cases.run.verification import doubts
 from mdao_rcs.geometry.intersections import crossings
 from tests.cases.tools import ROOT, command, optimize, python, read_json, write_case
+
+UNGUARDED = ("[constraints.thickness]\nshape = [5, 2]\nmin = 0.5\n\n[constraints.volume]\nmin = 0.9", "")
 
 
 def as_written(path):
@@ -117,13 +118,12 @@ def test_an_rcs_constraint_holds_what_would_otherwise_rise(finished):
 
 
 def test_steps_that_break_the_mesh_are_backed_off_from():
-    unguarded = ("[constraints.thickness]\nshape = [5, 2]\nmin = 0.5\n\n[constraints.volume]\nmin = 0.9", "")
     wild = (
         ('"1 cm"', '"30 cm"'),
         ('"xz"', '"xyz"'),
         ("iterations = 4", 'iterations = 4\nfirst_step = "20 cm"'),
     )
-    summary = optimize(write_case(unguarded, *wild))
+    summary = optimize(write_case(UNGUARDED, *wild))
     assert stages()[0]["backoffs"] > 0
     assert summary["feasible"]
     assert summary["optimized_dbsm"] < summary["baseline_dbsm"] - 3
@@ -136,9 +136,16 @@ def test_a_run_out_of_time_still_verifies_and_delivers():
     assert "refined_dbsm" in summary
 
 
-def test_a_finer_mesh_that_cannot_be_solved_leaves_the_result_unverified(monkeypatch):
-    monkeypatch.setattr(bodies.Body, "finer", lambda body: body.scaled(0.04))
-    summary = optimize(write_case(("iterations = 4", "iterations = 1")))
+def test_a_run_short_of_memory_is_delivered_unverified(monkeypatch):
+    phi = ('"160:180:10"', "180"), ('["VV", "HH"]', '"VV"')
+    mesh = rcs.shapes.almond(0.025, symmetry="y")
+    # Room for a look in the mirror plane, but neither for a finer mesh nor for a full turn of looks.
+    monkeypatch.setattr("mdao_rcs.mom.limits.free_memory", lambda: rcs.memory_needed(mesh))
+    assert (
+        command("optimize", write_case(("iterations = 4", "iterations = 1"), *phi), "-o", "run").status == 0
+    )
+    summary = read_json("run/summary.json")
+    assert "did not fit in memory" in Path("run/report.html").read_text(encoding="utf-8")
     assert "refined_dbsm" not in summary
     assert "on one mesh alone" in summary["verdict"][0]
     assert "memory" in summary["doubts"][0]
@@ -171,3 +178,23 @@ def test_the_plain_script_lowers_the_almond_by_15_db():
     baseline, optimised = (float(line.split()[1]) for line in out.splitlines())
     assert optimised <= baseline - 15
     assert rcs.read_mesh("almond.stl").closed.all()
+
+
+def test_an_open_sheet_bends_with_its_edge_held_outside_the_box():
+    sheet = rcs.shapes.plate(0.2, 0.15, 0.025)
+    upper = sheet.vertices[:, 2] > -0.03
+    rcs.FFD.around(sheet.vertices[upper], (2, 3, 3)).write("box.xyz")
+    changes = [
+        ('"almond"', '"plate"\nsize = [0.2, 0.15]'),
+        ('phi = "160:180:10"', 'phi = 180\ntheta = "80:100:10"'),
+        (
+            'shape = [4, 3, 2]\naxes = "xz"',
+            'file = "box.xyz"\naxes = "x"\noutside = "stay"\nfixed = { k = 0 }',
+        ),
+        UNGUARDED,
+    ]
+    assert command("optimize", write_case(*changes), "-o", "run").out.startswith("Verified")
+    x, _, z = meshio.read("run/optimized.vtu").points.T
+    assert not x[z < -0.03].any()
+    assert np.abs(x).max() > 0.005
+    assert read_json("run/study.json")["cuts"][0]["along"] == "theta"
