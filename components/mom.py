@@ -1,17 +1,21 @@
 """Vertices to far-field amplitudes."""
 
+from functools import partial
+from operator import attrgetter
 from typing import Any
 
-from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.arrays import Complexes
 from mdao_rcs.components.solver import SolverComp
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.mom.band import Band
 from mdao_rcs.mom.complex_step import complex_step
+from mdao_rcs.mom.limits import memory_needed
 from mdao_rcs.mom.looks import Looks
 from mdao_rcs.mom.solution import Solution, solve
+from mdao_rcs.parallel.team import Team
 
-# The options that say how to discretise, and those that say how to solve.
+# The options that say how to discretise.
 _EQUATIONS = "formulation", "alpha", "quadrature"
-_SOLVING = "solver", "comm"
 
 
 def declare_radar(options: Any) -> None:
@@ -22,11 +26,15 @@ def declare_radar(options: Any) -> None:
     options.declare("alpha", None, desc="The EFIE's share of the CFIE")
     options.declare("quadrature", "standard", desc='"standard" or "fine"')
     options.declare("solver", "auto", desc="The linear solver, as in solve()")
-    options.declare("comm", None, recordable=False, desc="An MPI communicator, as in solve()")
+    options.declare("comm", None, recordable=False, desc="An MPI communicator, in place of OpenMDAO's")
 
 
 class MoMComp(SolverComp[Solution]):
     """The method-of-moments solver."""
+
+    _result = attrgetter("amplitude")
+    _tangent = staticmethod(Solution.amplitude_tangent)
+    _gradient = staticmethod(Solution.amplitude_gradient)
 
     def initialize(self) -> None:
         super().initialize()
@@ -38,25 +46,17 @@ class MoMComp(SolverComp[Solution]):
         self._add_result("amplitude", (len(self.options["looks"]),), "m", meaning)
 
     def _settings(self) -> list[Any]:
-        return [self.options["looks"], self._options(*_EQUATIONS, *_SOLVING)]
+        return [self.options["looks"], self._options(*_EQUATIONS, "solver")]
 
-    def _solve(self, mesh: Mesh, frequency: float) -> Solution:
-        if self._solutions:
-            self._solutions[-1].free_matrix()  # One frequency's matrix is held at a time.
-        return solve(mesh, frequency, self.options["looks"], **self._options(*_EQUATIONS, *_SOLVING))
-
-    def _result(self, solution: Solution) -> Complexes:
-        return solution.amplitude
+    def _solve(self, mesh: Mesh) -> Band[Solution]:
+        solve_at = partial(solve, mesh, looks=self.options["looks"], **self._options(*_EQUATIONS, "solver"))
+        comm = self.options["comm"]
+        team = Team.of(self.comm if comm is None and self.comm.size > 1 else comm)
+        return team.make(Band, solve_at, self._frequencies, memory_needed(mesh), Solution.free_matrix)
 
     def _stepped(self, mesh: Mesh, frequency: float) -> tuple[Complexes, Complexes]:
         stepped = complex_step(mesh, frequency, self.options["looks"], **self._options(*_EQUATIONS))
         return stepped.amplitude_real, stepped.amplitude_imag
-
-    def _tangent(self, solution: Solution, directions: Floats) -> Complexes:
-        return solution.amplitude_tangent(directions)
-
-    def _gradient(self, solution: Solution, seed: Complexes) -> Floats:
-        return solution.amplitude_gradient(seed)
 
     def _options(self, *names: str) -> dict[str, Any]:
         return {name: self.options[name] for name in names}

@@ -1,11 +1,14 @@
 """Vertices to the network between a body's ports."""
 
+from operator import attrgetter
 from typing import Any
 
-from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.arrays import Complexes
 from mdao_rcs.components.solver import SolverComp
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.mom.band import Band
 from mdao_rcs.mom.looks import Looks
+from mdao_rcs.parallel.team import ALONE, Team
 from mdao_rcs.ports.gaps import find_gaps
 from mdao_rcs.ports.network import Ends, Network, stepped_network
 
@@ -19,6 +22,10 @@ def declare_ports(options: Any) -> None:
 
 class PortComp(SolverComp[Network]):
     """The ports' `admittance` or, with looks, their `network`. The gaps stay on the baseline's edges."""
+
+    _result = attrgetter("matrix")
+    _tangent = staticmethod(Network.tangent)
+    _gradient = staticmethod(Network.gradient)
 
     def initialize(self) -> None:
         super().initialize()
@@ -37,17 +44,11 @@ class PortComp(SolverComp[Network]):
     def _settings(self) -> list[Any]:
         return [self.options["quadrature"]]
 
-    def _solve(self, mesh: Mesh, frequency: float) -> Network:
-        return Network(mesh, frequency, self._ends, self.options["quadrature"])
+    def _solve(self, mesh: Mesh) -> Band[Network]:
+        def solve_at(frequency: float, comm: Team) -> Network:
+            return Network(mesh, frequency, self._ends, self.options["quadrature"])
 
-    def _result(self, solution: Network) -> Complexes:
-        return solution.matrix
+        return Band(ALONE, solve_at, self._frequencies)
 
     def _stepped(self, mesh: Mesh, frequency: float) -> tuple[Complexes, Complexes]:
         return stepped_network(mesh, frequency, self._ends, self.options["quadrature"])
-
-    def _tangent(self, solution: Network, directions: Floats) -> Complexes:
-        return solution.tangent(directions)
-
-    def _gradient(self, solution: Network, seed: Complexes) -> Floats:
-        return solution.gradient(seed)

@@ -1,5 +1,6 @@
 """What the components that solve for a surface's currents have in common."""
 
+from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -10,6 +11,7 @@ from mdao_rcs.components.surface import SurfaceComp
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.inputs import positives
+from mdao_rcs.mom.band import Band
 
 Solved = TypeVar("Solved")
 
@@ -25,23 +27,24 @@ class SolverComp(SurfaceComp, Generic[Solved]):
     A subclass declares the option `frequency`, calls `_add_result`, and fills in the methods that follow it.
     """
 
+    # Functions of one frequency's solution. Other ranks may run them, so they must not refer to the component.
+    _result: Callable[[Solved], Complexes]
+    _tangent: Callable[[Solved, Floats], Complexes]
+    _gradient: Callable[[Solved, Complexes], Floats]
+
     def setup(self) -> None:
         super().setup()
         self._frequencies = positives("frequency", self.options["frequency"], "hertz")
-        self._solutions: list[Solved] = []
-        self._solved_with: list[Any] = []
+        self._solved: tuple[list[Any], Band[Solved]] | None = None
 
-    def solutions(self, vertices: Floats) -> list[Solved]:
-        """One for each frequency. They are found again only when the vertices or the options change."""
+    def band(self, vertices: Floats) -> Band[Solved]:
+        """The solutions. They are found again only when the vertices or the options change."""
         # OpenMDAO restores inputs after a check without calling compute, so compare the values themselves.
         settings = [np.asarray(vertices, dtype=float).tobytes(), self.options["mesh"], *self._settings()]
-        if settings != self._solved_with:
-            self._solutions, self._solved_with = [], []
-            mesh = self.options["mesh"].moved(vertices)
-            for frequency in self._frequencies:
-                self._solutions.append(self._solve(mesh, frequency))
-            self._solved_with = settings
-        return self._solutions
+        if self._solved is None or settings != self._solved[0]:
+            self._solved = None  # The last design's matrix goes before the next is filled.
+            self._solved = settings, self._solve(self.options["mesh"].moved(vertices))
+        return self._solved[1]
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         try:
@@ -59,20 +62,17 @@ class SolverComp(SurfaceComp, Generic[Solved]):
         parts = {name: unit for name, unit in self._parts.items() if name in d_outputs}
         if mode == "fwd":
             if np.any(direction := _real(d_inputs["vertices"])):
-                solutions = self.solutions(_real(inputs["vertices"]))
-                change = np.concatenate([self._tangent(solution, direction[None]) for solution in solutions])
+                directions = [direction[None]] * len(self._frequencies)
+                change = np.concatenate(self.band(_real(inputs["vertices"])).map(self._tangent, directions))
                 for name, unit in parts.items():
                     d_outputs[name] += (change / unit).real
         elif np.any(seeds := sum(unit * _real(d_outputs[name]) for name, unit in parts.items())):
-            for solution, seed in zip(
-                self.solutions(_real(inputs["vertices"])), np.asarray(seeds), strict=True
-            ):
-                if seed.any():
-                    d_inputs["vertices"] += self._gradient(solution, seed)
+            gradients = self.band(_real(inputs["vertices"])).map(self._gradient, list(np.asarray(seeds)))
+            d_inputs["vertices"] += np.sum(gradients, axis=0)
 
     def _results(self, vertices: Numbers) -> tuple[Numbers, Numbers]:
         if not vertices.imag.any():
-            results = np.array([self._result(solution) for solution in self.solutions(vertices.real)])
+            results = np.array(self.band(vertices.real).map(self._result))
             return results.real, results.imag
         mesh = self.options["mesh"].moved(vertices)
         real, imaginary = zip(*(self._stepped(mesh, f) for f in self._frequencies), strict=True)
@@ -89,20 +89,11 @@ class SolverComp(SurfaceComp, Generic[Solved]):
         """All that a solution depends on, beside the mesh and the frequency."""
         raise NotImplementedError
 
-    def _solve(self, mesh: Mesh, frequency: float) -> Solved:
-        raise NotImplementedError
-
-    def _result(self, solution: Solved) -> Complexes:
+    def _solve(self, mesh: Mesh) -> Band[Solved]:
         raise NotImplementedError
 
     def _stepped(self, mesh: Mesh, frequency: float) -> tuple[Complexes, Complexes]:
         """The result's real and imaginary parts on complex vertices."""
-        raise NotImplementedError
-
-    def _tangent(self, solution: Solved, directions: Floats) -> Complexes:
-        raise NotImplementedError
-
-    def _gradient(self, solution: Solved, seed: Complexes) -> Floats:
         raise NotImplementedError
 
 

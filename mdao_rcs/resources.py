@@ -3,12 +3,14 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import psutil
+import scipy.linalg  # noqa: F401  Its BLAS must be loaded to be found.
 from threadpoolctl import ThreadpoolController
 
 Task = TypeVar("Task")
@@ -23,7 +25,13 @@ _CGROUPS = (
 
 def threads() -> int:
     """As many as both numba and BLAS may use, so OMP_NUM_THREADS and NUMBA_NUM_THREADS each set a limit."""
-    return int(min([numba.config.NUMBA_NUM_THREADS, *(pool["num_threads"] for pool in _blas().info())]))
+    most = int(numba.config.NUMBA_NUM_THREADS)
+    return min(most, max((int(pool.num_threads) for pool in _blas().lib_controllers), default=most))
+
+
+def at_most_threads(count: int) -> AbstractContextManager[object]:
+    """A limit for BLAS, and so for the kernels, that is lifted again on leaving."""
+    return _blas().limit(limits=min(count, threads()))  # type: ignore[no-any-return]
 
 
 def in_threads(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
@@ -33,13 +41,17 @@ def in_threads(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterato
         yield from map(work, tasks)
         return
     # The tasks fill the cores, so BLAS runs on one thread for as long as they last.
-    with _blas().limit(limits=1), ThreadPoolExecutor(workers) as pool:
+    with at_most_threads(1), ThreadPoolExecutor(workers) as pool:
         yield from pool.map(work, tasks)
 
 
-def free_memory() -> int:
-    """Bytes that can still be had: the least that the machine, control groups and resource limits allow."""
-    return min(psutil.virtual_memory().available, *_cgroup_room(), *_rlimit_room(), sys.maxsize)
+def free_memory(sharers: int = 1) -> int:
+    """Bytes that can still be had, by the machine, control groups and resource limits.
+
+    The first two are divided between the `sharers`, the processes of one job on this machine.
+    """
+    common = min([psutil.virtual_memory().available, *_cgroup_room()])
+    return min([common // sharers, *_rlimit_room()])
 
 
 @cache

@@ -31,7 +31,8 @@ def compiled(kernel: Kernel, mode: Mode) -> Loop:
     """The machine code of one kernel in one mode. It releases the interpreter's lock while it runs."""
     name = f"{kernel.name}_{mode.__name__}"
     # numba's cache watches this file and the closure, not the formula's files: so the closure names them.
-    key = f"{name} {_digest(Path(__file__).parent)} {_digest(Path(inspect.getfile(kernel.formula)).parent)}"
+    folders = {Path(inspect.getfile(function)).parent for function in (each_site, kernel.formula, mode)}
+    key = " ".join([name, *sorted(map(_digest, folders))])
     _WANTED[key] = kernel, mode
 
     def loop(rows: Any, columns: Any, rule: Any, row_aux: Any, column_aux: Any, tile: Any) -> None:

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from mdao_rcs.arrays import Booleans, Floats, Integers
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.polygons import area_vectors
+from mdao_rcs.geometry.topology import components
 
 # A surface or a line that turns by more is sharp. The excess keeps a twelve-sided tube round throughout.
 _SHARP = np.radians(30.5)
@@ -45,7 +44,7 @@ def find_features(mesh: Mesh, size: Floats) -> Features:
 
     lines, kind = topology.edges[is_line], (2 * topology.valence + on_seam)[is_line]
     vertex, pairs, bend = bends(mesh.vertices, lines)
-    run = components(len(lines), pairs[bend < _FLAT])
+    run = components(len(lines), *pairs[bend < _FLAT].T)
     straight = np.bincount(run, mesh.edge_lengths[is_line])[run[pairs]].min(axis=1) > _WIDE * size[vertex]
     smooth = (bend <= np.where(straight, _GENTLE, _SHARP)) & (kind[pairs[:, 0]] == kind[pairs[:, 1]])
 
@@ -54,13 +53,13 @@ def find_features(mesh: Mesh, size: Floats) -> Features:
     corner[lines] = True
     corner[vertex[smooth]] = False
     corner[pinches(mesh)] = True
-    return Features(regions(mesh, is_line), lines, components(len(lines), pairs[smooth]), corner)
+    return Features(regions(mesh, is_line), lines, components(len(lines), *pairs[smooth].T), corner)
 
 
 def regions(mesh: Mesh, border: Booleans) -> Integers:
     """Label the triangles (T,) alike that are joined by edges other than the `border`, (E,)."""
     sides = mesh.topology.neighbours(~border[mesh.topology.edge_of])
-    return components(len(mesh.triangles), np.column_stack(sides) // 3)
+    return components(len(mesh.triangles), sides[0] // 3, sides[1] // 3)
 
 
 def _face_widths(mesh: Mesh, turn: Floats) -> Floats:
@@ -101,16 +100,10 @@ def pinches(mesh: Mesh) -> Integers:
     )
     for ends in (second, second[:, ::-1]):
         links.append(np.stack([first, ends], axis=2)[corners[first] == corners[ends]])
-    fan = components(len(corners), np.concatenate(links))
+    fan = components(len(corners), *np.concatenate(links).T)
     owner = np.empty(fan.max() + 1, dtype=np.int64)
     owner[fan] = corners
     return np.flatnonzero(np.bincount(owner) > 1)
-
-
-def components(count: int, pairs: Integers) -> Integers:
-    """Label `count` things alike where pairs (m, 2) join them."""
-    graph = coo_array((np.ones(len(pairs), dtype=bool), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
-    return connected_components(graph, directed=False)[1].astype(np.int64)
 
 
 def between(first: Floats, second: Floats) -> Floats:

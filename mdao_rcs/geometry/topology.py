@@ -64,7 +64,7 @@ def find_parts(triangles: Integers, topology: Topology) -> Parts:
     count = len(triangles)
     rising = (triangles[:, [1, 2, 0]] < triangles[:, [2, 0, 1]]).ravel()
     clash = rising[first] == rising[second]
-    faces = _components(
+    faces = components(
         2 * count,
         np.concatenate([first // 3, first // 3 + count]),
         np.concatenate([second // 3 + count * clash, second // 3 + count * ~clash]),
@@ -82,13 +82,14 @@ def find_parts(triangles: Integers, topology: Topology) -> Parts:
 def _without_sheets(topology: Topology) -> Booleans:
     """The triangles left when patches with a free edge are peeled off, again and again."""
     first, second = topology.neighbours(topology.valence[topology.edge_of] == 2)
-    patch = _components(len(topology.edge_of), first // 3, second // 3)
+    patch = components(len(topology.edge_of), first // 3, second // 3)
     kept = np.ones(len(patch), dtype=bool)
     while (free := kept & (topology.valence_among(kept) == 1).any(axis=1)).any():
         kept &= ~np.isin(patch, patch[free])
     return kept
 
 
-def _components(count: int, first: Integers, second: Integers) -> Integers:
+def components(count: int, first: Integers, second: Integers) -> Integers:
+    """Label `count` things alike where a first and a second join them."""
     graph = coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
     return connected_components(graph, directed=False)[1].astype(np.int64)

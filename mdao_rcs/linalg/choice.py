@@ -2,28 +2,28 @@
 
 import logging
 
-from mdao_rcs.arrays import Complexes, Floats
-from mdao_rcs.linalg.gmres import GMRES
+from mdao_rcs.arrays import Complexes
+from mdao_rcs.errors import InputError
+from mdao_rcs.linalg.gmres import GMRES, largest_space
 from mdao_rcs.linalg.lu import LU, MixedLU
+from mdao_rcs.linalg.matrix import Matrix
 from mdao_rcs.linalg.protocol import NotConvergedError, Solver
-from mdao_rcs.resources import free_memory
+from mdao_rcs.linalg.scalapack import ScaLAPACK
+from mdao_rcs.parallel.library import scalapack
 
 log = logging.getLogger(__name__)
 
-SOLVERS = ("auto", "lu", "mixed", "gmres")
-
-# Memory beyond the matrix, as a share of it.
-EXTRA_MEMORY = {"auto": 0.0, "lu": 0.0, "mixed": 0.5, "gmres": 0.15}
+SOLVERS = ("auto", "lu", "mixed", "gmres", "scalapack")
 
 
 class ChosenSolver:
-    """The solver of that name, with LU to fall back on. It owns the matrix, and may overwrite it.
+    """The solver of that name, with LU to fall back on. "auto" chooses for each solve, until it has factors.
 
-    "auto" chooses again for each set of right-hand sides, until it has factors.
+    Across ranks, the only LU is ScaLAPACK's. `symmetric` marks the EFIE.
     """
 
-    def __init__(self, name: str, matrix: Complexes, centres: Floats, first_kind: bool) -> None:
-        self._name, self._matrix, self._centres, self._first_kind = name, matrix, centres, first_kind
+    def __init__(self, name: str, matrix: Matrix, symmetric: bool) -> None:
+        self._name, self._matrix, self._symmetric = name, matrix, symmetric
         self._solver: Solver | None = None
         self.used = ""
 
@@ -34,13 +34,8 @@ class ChosenSolver:
         return self._run(b, transposed=True)
 
     def _run(self, b: Complexes, transposed: bool) -> Complexes:
-        name = self._name
-        if self.used in ("lu", "mixed"):
-            name = self.used
-        elif name == "auto":
-            name = quickest(*b.shape, self._first_kind, spare=free_memory() / self._matrix.nbytes)
         try:
-            solver = self._ready(name)
+            solver = self._ready(self._choice(*b.shape))
             return solver.solve_transposed(b) if transposed else solver.solve(b)
         except NotConvergedError as error:
             log.log(
@@ -49,29 +44,65 @@ class ChosenSolver:
         solver = self._ready("lu")
         return solver.solve_transposed(b) if transposed else solver.solve(b)
 
+    def _choice(self, size: int, columns: int) -> str:
+        team = self._matrix.team
+        if self.used not in ("", "gmres"):
+            return self.used
+        if self._name != "auto":
+            return self._name
+        if team.size == 1:
+            return quickest(size, columns, self._symmetric, spare=team.free_memory() / (16 * size**2))
+        if not all(team.gathered(_has_scalapack())):
+            return "gmres"
+        return quickest(size, columns, self._symmetric, team.free_memory() / (16 * size**2), ("lu", "gmres"))
+
     def _ready(self, name: str) -> Solver:
+        matrix = self._matrix
+        if matrix.team.size > 1 and name != "gmres":
+            name = "scalapack"
         if self._solver is None or name != self.used:
             self._solver, self.used = None, name
-            if name == "gmres":
-                self._solver = GMRES(self._matrix, self._centres)
+            if name in ("lu", "mixed"):
+                self._solver = (LU if name == "lu" else MixedLU)(matrix.share)
             else:
-                self._solver = LU(self._matrix) if name == "lu" else MixedLU(self._matrix)
+                self._solver = (GMRES if name == "gmres" else ScaLAPACK)(matrix)
         return self._solver
 
 
-def quickest(size: int, columns: int, first_kind: bool, spare: float) -> str:
+def extra_memory(name: str, size: int, columns: int = 1) -> float:
+    """The most that a solver takes beside the matrix, as a share of that."""
+    if name == "gmres":
+        return min(0.08, 1200 / size) + 2 * largest_space(size, columns) / size
+    return 0.5 if name == "mixed" else 0.0
+
+
+def quickest(
+    size: int, columns: int, symmetric: bool, spare: float, names: tuple[str, ...] = ("lu", "mixed", "gmres")
+) -> str:
     """The solver with the least estimated time, of those that fit in `spare` times the matrix's memory.
 
     Times are counted in products of the matrix with one vector, and fitted to `benchmarks/solvers.py`.
-    `first_kind` marks the EFIE, which takes more iterations.
     """
-    factoring = size / 22 + 60
-    product = 1.0 if columns == 1 else 2 + columns / 7
-    iterations = (65 if first_kind else 42) / columns**0.4
-    # The adjoint often follows, and factors serve it for nothing: so count the solves one and a half times.
+    if size < 1000:
+        return "lu"
+    factoring, many = size / 17, columns > 1
+    # The adjoint often follows. It is a second solve, unless reciprocity gives it.
+    solves = 1.0 if symmetric else 1.5
     times = {
-        "lu": factoring + 1.5 * product,
-        "mixed": 0.55 * factoring + 15 + 1.5 * 5 * product,
-        "gmres": 0.04 * factoring + 1.5 * iterations * product * (1.2 + 1500 / size),
+        "lu": factoring + solves * (2 + columns / 3),
+        "mixed": 0.55 * factoring + 12 + solves * (27 + columns if many else 10),
+        "gmres": 0.05 * factoring
+        + solves * (1.3 if symmetric else 1) * (155 + 1.5 * columns if many else 100),
     }
-    return min((name for name in times if 1.2 * EXTRA_MEMORY[name] <= max(spare, 0)), key=times.__getitem__)
+    return min(
+        (name for name in names if extra_memory(name, size, columns) <= max(spare, 0)), key=times.__getitem__
+    )
+
+
+def _has_scalapack() -> bool:
+    try:
+        scalapack()
+    except InputError as error:
+        log.info("%s. Until then the solver is GMRES", error)
+        return False
+    return True

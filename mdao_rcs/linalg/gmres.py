@@ -6,14 +6,17 @@ SciPy's GMRES, which takes one column at a time; `benchmarks/solvers.py` measure
 
 import logging
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
 from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.errors import InputError
+from mdao_rcs.linalg.matrix import Matrix
 from mdao_rcs.linalg.protocol import TOLERANCE, NotConvergedError
 from mdao_rcs.linalg.schwarz import Schwarz
+from mdao_rcs.parallel.team import Team
 
 log = logging.getLogger(__name__)
 
@@ -22,51 +25,58 @@ Operator = Callable[[Complexes], Complexes]
 MOST_ITERATIONS = 400
 
 
-class GMRES:
-    """Leaves the matrix as it is. `centres`, (N, 3), are the unknowns' places, for the preconditioner."""
+def largest_space(size: int, columns: int) -> int:
+    """Vectors in the Krylov space before GMRES gives up. Many columns need few iterations."""
+    steps = min(MOST_ITERATIONS, 12 + 600 // columns, size // columns - 1)
+    return (max(steps, 1) + 1) * columns
 
-    def __init__(self, matrix: Complexes, centres: Floats) -> None:
+
+class GMRES:
+    """Leaves the matrix as it is."""
+
+    def __init__(self, matrix: Matrix) -> None:
         self._matrix = matrix
         try:
-            self._schwarz = Schwarz(matrix, centres)
+            self.preconditioner = Schwarz(matrix)
         except InputError as error:
             raise NotConvergedError("a patch of the preconditioner is singular") from error
 
     def solve(self, b: Complexes) -> Complexes:
-        return gmres(lambda x: self._matrix @ x, lambda r: self._schwarz.apply(r, False), b)
+        return self._solved(b, transposed=False)
 
     def solve_transposed(self, b: Complexes) -> Complexes:
-        return gmres(lambda x: (x.T @ self._matrix).T, lambda r: self._schwarz.apply(r, True), b)
+        return self._solved(b, transposed=True)
+
+    def _solved(self, b: Complexes, transposed: bool) -> Complexes:
+        """The true residual is checked, and where round-off has spoilt it another cycle follows."""
+        team, target = self._matrix.team, TOLERANCE * np.linalg.norm(b, axis=0)
+        product, precondition = (
+            partial(f, transposed=transposed) for f in (self._matrix.times, self.preconditioner.apply)
+        )
+        x, residual, excess = np.zeros_like(b), b, np.inf
+        while excess > 1:
+            x += _cycle(product, precondition, residual, target / 2, team)
+            residual = b - product(x)
+            before, excess = excess, team.shared((np.linalg.norm(residual, axis=0) / target).max())
+            if not excess < max(min(before, 1e6) / 10, 1):
+                raise NotConvergedError(f"GMRES stalls at a residual of {excess * TOLERANCE:.0e}")
+        return x
 
 
-def gmres(product: Operator, precondition: Operator, b: Complexes) -> Complexes:
-    """x with product(x) = b. The true residual is checked; where round-off has spoilt it, a cycle follows."""
-    target = TOLERANCE * np.linalg.norm(b, axis=0)
-    x, residual, excess = np.zeros_like(b), b, np.inf
-    while excess > 1:
-        x += _cycle(product, precondition, residual, target / 2)
-        residual = b - product(x)
-        before, excess = excess, (np.linalg.norm(residual, axis=0) / target).max()
-        if not excess < max(min(before, 1e6) / 10, 1):
-            raise NotConvergedError(f"GMRES stalls at a residual of {excess * TOLERANCE:.0e}")
-    return x
-
-
-def _cycle(product: Operator, precondition: Operator, b: Complexes, target: Floats) -> Complexes:
+def _cycle(product: Operator, precondition: Operator, b: Complexes, target: Floats, team: Team) -> Complexes:
     """Minimise the residual over a growing space, until each column's is under its target.
 
     The preconditioned vectors are kept (flexible GMRES), so the preconditioner may work in single precision.
     """
     size, width = b.shape
-    steps = max(1, min(MOST_ITERATIONS, size // width - 1))
-    room = (steps + 1) * width
+    room = largest_space(size, width)
     # Rows of these are touched, and so take memory, only as the space grows.
     basis, searched = np.zeros((2, room, size), dtype=complex)
     rotation, triangle = np.zeros((2, room, room), dtype=complex)
     first, start = np.linalg.qr(b)
     basis[:width], rotation[:width, :width] = first.T, np.eye(width)
 
-    for step in range(steps):
+    for step in range(room // width - 1):
         old, new = slice(step * width, (step + 1) * width), slice((step + 1) * width, (step + 2) * width)
         searched[old] = precondition(basis[old].T).T
         basis[new], upper, lower = _orthonormalised(product(searched[old].T).T, basis[: new.start])
@@ -79,12 +89,12 @@ def _cycle(product: Operator, precondition: Operator, b: Complexes, target: Floa
         rotation[old.start : new.stop, : new.stop] = (
             turn.conj().T @ rotation[old.start : new.stop, : new.stop]
         )
-        if not (np.linalg.norm(rotation[new, :width] @ start, axis=0) > target).any():
+        if not team.shared((np.linalg.norm(rotation[new, :width] @ start, axis=0) > target).any()):
             break
 
     log.debug("GMRES took %d iterations for %d columns", step + 1, width)
     used = slice(new.start)
-    if not np.abs(triangle.diagonal()[used]).min() > 0:
+    if not team.shared(np.abs(triangle.diagonal()[used]).min() > 0):
         raise NotConvergedError("GMRES broke down")
     weights = solve_triangular(triangle[used, used], rotation[used, :width] @ start, check_finite=False)
     return np.asarray(searched[used].T @ weights)

@@ -14,11 +14,7 @@ class LU:
     def __init__(self, matrix: Numbers) -> None:
         getrf, self._getrs = get_lapack_funcs(("getrf", "getrs"), (matrix,))
         self._factors, self._pivots, status = getrf(matrix.T, overwrite_a=True)
-        if status:
-            raise InputError(
-                "the matrix is singular. Look for surfaces that coincide, and for edges that are "
-                "under a millionth of the wavelength"
-            )
+        require_regular(bool(status))
 
     def solve(self, b: Complexes) -> Complexes:
         return self._getrs(self._factors, self._pivots, b, trans=1)[0]  # type: ignore[no-any-return]
@@ -59,3 +55,11 @@ class MixedLU:
             if not error < max(before / 10, TOLERANCE):
                 raise NotConvergedError(f"single-precision factors stall at a residual of {error:.0e}")
         return x
+
+
+def require_regular(has_zero_pivot: bool) -> None:
+    if has_zero_pivot:
+        raise InputError(
+            "the matrix is singular. Look for surfaces that coincide, and for edges that are "
+            "under a millionth of the wavelength"
+        )

@@ -18,6 +18,7 @@ from mdao_rcs.mom.integral import runs
 from mdao_rcs.mom.problem import Problem
 from mdao_rcs.mom.sweeps import adjoint_sweep, tangent_sweep
 from mdao_rcs.mom.system import Waves
+from mdao_rcs.parallel.team import ALONE, Team
 
 # Looks to a pass over the triangles, and directions to a pass over the pairs.
 _LOOKS = 32
@@ -44,12 +45,15 @@ class Derivatives:
     systems: Sequence[Solved]
     sources: Waves
     receivers: Waves
+    team: Team = ALONE
 
     def backward(self, weights: Complexes) -> Floats:
         """The gradient of Re Σ weights · cᵀx with respect to the vertices, (n, 3): one sweep for all looks."""
         surface = self.problem.surface
         left, right = map(np.hstack, zip(*(_seeds(system, weights) for system in self.systems), strict=True))
-        test_bars, bars = adjoint_sweep(self.problem.impedance, surface.own, -left, surface.records, right)
+        test_bars, bars = adjoint_sweep(
+            self.problem.impedance, surface.own, -left, surface.records, right, self.team
+        )
         bars[: len(test_bars)] += test_bars
         for looks, waves, records, vectors in self._wave_terms(np.flatnonzero(weights)):
             bars += adjoint_sweep(self.problem.plane_wave, waves, np.diag(weights[looks]), records, vectors)[
@@ -73,6 +77,7 @@ class Derivatives:
                 surface.records,
                 changes,
                 right,
+                self.team,
             )
             result[run] -= forms.reshape(len(forms), len(self.systems), -1).sum(axis=1)
             for some, waves, records, vectors in self._wave_terms(looks):

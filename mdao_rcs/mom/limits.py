@@ -1,10 +1,13 @@
 """What a job must satisfy before it starts: a mesh that fits the wavelength, and a matrix that fits in memory."""
 
+import inspect
+import traceback
 import warnings
+from pathlib import Path
 
 from mdao_rcs.errors import AccuracyWarning, InputError, TooLargeError
 from mdao_rcs.geometry.mesh import Mesh
-from mdao_rcs.resources import free_memory
+from mdao_rcs.parallel.team import ALONE, Team
 
 # Edge lengths, in wavelengths.
 _COARSE, _TOO_COARSE = 1 / 6, 1 / 2
@@ -44,18 +47,23 @@ def memory_needed(mesh: Mesh) -> int:
     return (2 if mesh.symmetry else 1) * 16 * mesh.unknowns**2 + _WORKSPACE
 
 
-def check_memory(size: int, matrices: float, vectors: int) -> None:
-    """Refuse a job that holds so many matrices and vectors of this order."""
-    needed, free = 16 * size * (matrices * size + vectors) + _WORKSPACE, free_memory()
+def check_memory(size: int, matrices: float, vectors: int, team: Team = ALONE) -> None:
+    """Refuse a job that holds so many matrices of this order across the team, and vectors on each rank."""
+    needed, free = 16 * size * (matrices * size / team.size + vectors) + _WORKSPACE, team.free_memory()
     if needed > free:
         cure = (
             "Use fewer looks at a time" if vectors > matrices * size else "Use a coarser mesh or a half model"
         )
+        who = "this process" if team.size == 1 else f"each of {team.size} ranks, which"
         raise TooLargeError(
-            f"{size:,} unknowns need {needed / 1e9:,.1f} GB of memory, and this process may use only "
-            f"{max(free, 0) / 1e9:,.1f} GB more. {cure}, or a larger machine"
+            f"{size:,} unknowns need {needed / 1e9:,.1f} GB of memory{', and' if team.size == 1 else ' on'} {who} "
+            f"may use only {max(free, 0) / 1e9:,.1f} GB more. {cure}, or more machines under MPI"
         )
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, AccuracyWarning, stacklevel=5)
+    # Point at the first caller outside the package, however deep the call.
+    package = str(Path(__file__).parents[1])
+    callers = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(inspect.currentframe()))
+    level = next((n for n, file in enumerate(callers, start=1) if not file.startswith(package)), 1)
+    warnings.warn(message, AccuracyWarning, stacklevel=level)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.constants import speed_of_light
 from scipy.sparse import csc_array, eye_array
 
-from mdao_rcs.arrays import Booleans, Complexes, Floats
+from mdao_rcs.arrays import Booleans, Complexes, Floats, Integers
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.inputs import one_of, positive
@@ -21,6 +21,7 @@ from mdao_rcs.mom.surface import Surface
 FORMULATIONS = ("auto", "cfie", "efie")
 # More MFIE would cost accuracy on thin bodies, and less would cost iterations: see docs/method.md.
 DEFAULT_ALPHA = 0.95
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -78,10 +79,15 @@ class Problem:
             parities = [parity for parity in excited if leaves_plane or excited[parity]]
         return [basis for basis in (Basis.of(self.surface, parity) for parity in parities) if basis.size]
 
-    def matrix(self, basis: Basis) -> Complexes:
-        """Z, (planes, N, N)."""
-        surface = self.surface
-        return fill(self.impedance, surface.own, basis.test, surface.records, basis.source, self.symmetric)
+    def matrix(
+        self, basis: Basis, rows: slice | Integers = _ALL, columns: slice | Integers = _ALL
+    ) -> Complexes:
+        """Z, (planes, N, N), or any of its rows by any of its columns."""
+        test, source = basis.test[:, rows], basis.source[:, columns]
+        mirrored = self.symmetric and np.array_equal(
+            np.arange(basis.size)[rows], np.arange(basis.size)[columns]
+        )
+        return fill(self.impedance, self.surface.own, test, self.surface.records, source, mirrored)
 
     def excitation(self, basis: Basis, waves: Floats) -> Complexes:
         """V, (planes, N, waves)."""

@@ -1,5 +1,6 @@
 """Solve a body at one frequency, and ask the solution for its RCS, currents and derivatives."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,14 @@ from mdao_rcs.decibels import decibels
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.inputs import finite, one_of
-from mdao_rcs.linalg.choice import EXTRA_MEMORY, SOLVERS
+from mdao_rcs.linalg.choice import SOLVERS, extra_memory
 from mdao_rcs.mom.derivatives import Derivatives
 from mdao_rcs.mom.limits import check_memory
 from mdao_rcs.mom.looks import Looks, receiver_waves, require_looks, source_waves
 from mdao_rcs.mom.problem import Problem
 from mdao_rcs.mom.system import System, Waves
+from mdao_rcs.parallel.library import scalapack
+from mdao_rcs.parallel.team import Team
 from mdao_rcs.timing import Stopwatch
 
 
@@ -36,18 +39,11 @@ def solve(
 
     formulation: "cfie", "efie", or "auto": the CFIE on closed parts and the EFIE elsewhere
     alpha:       the EFIE's share of the CFIE
-    solver:      "lu", "mixed" (LU in single precision, corrected), "gmres", or "auto" for the quickest
+    solver:      "lu", "mixed" (LU in single precision, corrected), "gmres", "scalapack", or "auto"
     quadrature:  "standard", or "fine", which raises every order to show that the result has converged
-    comm:        None, or an MPI communicator of one rank
+    comm:        an mpi4py communicator, all of whose ranks make this call and those on the solution
     """
-    solver = one_of("solver", solver, SOLVERS)
-    require_looks(looks)
-    if comm is not None and getattr(comm, "size", None) != 1:
-        raise InputError("a solve runs in one process: comm must be None or a communicator of one rank")
-    problem = Problem.of(mesh, frequency, formulation, alpha, quadrature)
-    if np.iscomplexobj(mesh.vertices):
-        raise InputError("solve takes real vertices. For a complex step, call complex_step instead")
-    return Solution(problem, float(np.squeeze(frequency)), looks, solver)
+    return Team.of(comm).make(Solution, mesh, frequency, looks, formulation, alpha, solver, quadrature)
 
 
 class Solution:
@@ -58,20 +54,45 @@ class Solution:
     solver:    the solver that found the currents
     """
 
-    def __init__(self, problem: Problem, frequency: float, looks: Looks, solver: str) -> None:
-        self.mesh, self.frequency, self.looks = problem.surface.mesh, frequency, looks
-        self._problem, self._watch = problem, Stopwatch()
-        sources, self._receivers = Waves.of(source_waves(looks)), Waves.of(receiver_waves(looks))
+    def __init__(
+        self,
+        team: Team,
+        mesh: Mesh,
+        frequency: float,
+        looks: Looks,
+        formulation: str,
+        alpha: float | None,
+        solver: str,
+        quadrature: str,
+    ) -> None:
+        solver = one_of("solver", solver, SOLVERS)
+        require_looks(looks)
+        problem = Problem.of(mesh, frequency, formulation, alpha, quadrature)
+        if np.iscomplexobj(mesh.vertices):
+            raise InputError("solve takes real vertices. For a complex step, call complex_step instead")
+        if solver == "scalapack" or (team.size > 1 and solver in ("lu", "mixed")):
+            scalapack()  # If it is missing, say so before the fill.
+        team.agreed(
+            "meshes, frequencies or formulations", problem.surface.records[np.argsort(problem.surface.order)]
+        )
+        surface, solver = team.shared((problem.surface, solver))
+        problem = replace(problem, surface=surface)  # Round-off must not number the unknowns apart.
+        self.mesh, self.frequency, self.looks = mesh, float(np.squeeze(frequency)), looks
+        self._team, self._problem, self._watch = team, problem, Stopwatch()
+
+        sources, self._receivers = (
+            Waves.of(team.agreed("looks", end(looks))) for end in (source_waves, receiver_waves)
+        )
         bases = problem.bases(sources.distinct)
-        size = max((basis.size for basis in bases), default=0)
-        check_memory(size, len(bases) * (1 + EXTRA_MEMORY[solver]), vectors=2 * len(sources.distinct))
+        size = max((basis.size for basis in bases), default=1)
+        check_memory(size, len(bases) * (1 + extra_memory(solver, size)), 2 * len(sources.distinct), team)
         self._systems = [
-            System(problem, basis, sources, self._receivers, solver, self._watch) for basis in bases
+            System(problem, b, (sources, self._receivers), solver, team, self._watch) for b in bases
         ]
-        self._derivatives = Derivatives(problem, self._systems, sources, self._receivers)
+        self._derivatives = Derivatives(problem, self._systems, sources, self._receivers, team)
 
         received = sum((system.received() for system in self._systems), np.zeros(len(looks), dtype=complex))
-        self.amplitude: Complexes = problem.scale * received
+        self.amplitude: Complexes = team.shared(problem.scale * received)
         self.amplitude.flags.writeable = False
         self.seconds = self._watch.seconds
         self.solver = "+".join(sorted({system.solver_name for system in self._systems}))
@@ -88,8 +109,7 @@ class Solution:
 
     def gradient(self, weights: ArrayLike | None = None) -> Floats:
         """d(Σ weights · rcs)/d vertices, (n, 3), by one adjoint sweep. The weights default to ones."""
-        weights = self._per_look("weights", 1.0 if weights is None else weights, float)
-        return self.amplitude_gradient(2 * weights * self.amplitude)
+        return self._team.call(self, Solution._gradient, weights)
 
     def tangent(self, directions: ArrayLike) -> Floats:
         """d rcs, (d, looks), along each of the vertices' directions, (d, n, 3), by a forward sweep."""
@@ -100,31 +120,15 @@ class Solution:
 
         For a real function f of the amplitudes a, the seed ∂f/∂Re a + j ∂f/∂Im a gives f's gradient.
         """
-        seed = self._per_look("seed", seed, complex)
-        if not (seed.any() and self._systems):
-            return np.zeros(self.mesh.vertices.shape)
-        self.free_matrix()
-        with self._watch("sweep"):
-            return self._derivatives.backward(self._problem.scale * seed.conj())
+        return self._team.call(self, Solution._backward, seed)
 
     def amplitude_tangent(self, directions: ArrayLike) -> Complexes:
         """d amplitude, (d, looks), along each of the vertices' directions, (d, n, 3)."""
-        directions = finite("directions", directions)
-        if directions.shape[1:] != self.mesh.vertices.shape:
-            raise InputError(
-                f"directions must have shape (d, {len(self.mesh.vertices)}, 3), not {directions.shape}. "
-                "For a single direction, pass direction[None]"
-            )
-        if not (directions.any() and self._systems):
-            return np.zeros((len(directions), len(self.looks)), dtype=complex)
-        self.free_matrix()
-        with self._watch("tangent"):
-            return self._problem.scale * self._derivatives.forward(directions)
+        return self._team.call(self, Solution._forward, directions)
 
     def free_matrix(self) -> None:
         """Find the adjoint vectors now and let the matrix go, as the first derivative does."""
-        for system in self._systems:
-            system.adjoints()
+        self._team.call(self, Solution._find_adjoints)
 
     def surface_current(self, look: int = 0) -> Complexes:
         """J in A/m for 1 V/m incident, (T, 3), at the centroid of each triangle of `mesh.whole()`."""
@@ -140,6 +144,36 @@ class Solution:
         return self._problem.surface.to_whole(
             self._problem.scale * (reception.reshape(-1, 3) * currents).sum(axis=1)
         )
+
+    def _gradient(self, weights: ArrayLike | None) -> Floats:
+        return self._backward(
+            2 * self._per_look("weights", 1.0 if weights is None else weights, float) * self.amplitude
+        )
+
+    def _backward(self, seed: ArrayLike) -> Floats:
+        seed = self._team.agreed("weights or seeds", self._per_look("seed", seed, complex))
+        if not (seed.any() and self._systems):
+            return np.zeros(self.mesh.vertices.shape)
+        self._find_adjoints()
+        with self._watch("sweep"):
+            return self._team.shared(self._derivatives.backward(self._problem.scale * seed.conj()))
+
+    def _forward(self, directions: ArrayLike) -> Complexes:
+        directions = self._team.agreed("directions", finite("directions", directions))
+        if directions.shape[1:] != self.mesh.vertices.shape:
+            raise InputError(
+                f"directions must have shape (d, {len(self.mesh.vertices)}, 3), not {directions.shape}. "
+                "For a single direction, pass direction[None]"
+            )
+        if not (directions.any() and self._systems):
+            return np.zeros((len(directions), len(self.looks)), dtype=complex)
+        self._find_adjoints()
+        with self._watch("tangent"):
+            return self._team.shared(self._problem.scale * self._derivatives.forward(directions))
+
+    def _find_adjoints(self) -> None:
+        for system in self._systems:
+            system.adjoints()
 
     def _half_currents(self, look: int) -> Complexes:
         """(S, 3)"""

@@ -10,6 +10,7 @@ from mdao_rcs.codegen import loops
 from mdao_rcs.codegen.compiler import across_lanes, aligned, into_lanes, out_of_lanes
 from mdao_rcs.codegen.lanes import WIDTH
 from mdao_rcs.mom.integral import Integral, runs
+from mdao_rcs.parallel.team import ALONE, Team
 from mdao_rcs.physics.triangle import COORDINATES
 from mdao_rcs.resources import in_threads
 
@@ -19,7 +20,7 @@ _SLOTS = 3 * WIDTH
 
 
 def adjoint_sweep(
-    integral: Integral, rows: Floats, left: Complexes, columns: Floats, right: Complexes
+    integral: Integral, rows: Floats, left: Complexes, columns: Floats, right: Complexes, team: Team = ALONE
 ) -> tuple[Floats, Floats]:
     """The gradient of Re Σ leftᵀ M right, (records, 9) for the rows and for the columns.
 
@@ -37,11 +38,12 @@ def adjoint_sweep(
             integral.run(loops.adjoint, own[down], packed[across], row_bars[down], column_bars[across], tile)
         return row_bars[:, 0].sum(axis=-1), column_bars[:, 0]
 
-    row_bars, column_bars = [], np.zeros((len(packed), COORDINATES, WIDTH))
-    for of_rows, of_columns in in_threads(sweep, runs(len(rows), _TASK_ROWS)):
-        row_bars.append(of_rows)
+    row_bars, column_bars = np.zeros((len(rows), COORDINATES)), np.zeros((len(packed), COORDINATES, WIDTH))
+    tasks = team.mine(runs(len(rows), _TASK_ROWS))
+    for task, (of_rows, of_columns) in zip(tasks, in_threads(sweep, tasks), strict=True):
+        row_bars[task] = of_rows
         column_bars += of_columns
-    return np.concatenate(row_bars), out_of_lanes(column_bars, len(columns))
+    return team.summed(row_bars), team.summed(out_of_lanes(column_bars, len(columns)))
 
 
 def tangent_sweep(
@@ -52,6 +54,7 @@ def tangent_sweep(
     columns: Floats,
     column_changes: Floats,
     right: Complexes,
+    team: Team = ALONE,
 ) -> Complexes:
     """The change of each form, (D, r), along D directions at once; changes are (records, D, 9)."""
     integral.prepare(loops.tangent)
@@ -71,7 +74,8 @@ def tangent_sweep(
         real, imaginary = np.moveaxis(products.view(complex), 3, 0)
         return np.asarray(np.einsum("dpir,pir->dr", real + 1j * imaginary, _lines(left, integral, task)))
 
-    return np.sum(list(in_threads(sweep, runs(len(rows), _TASK_ROWS))), axis=0)  # type: ignore[no-any-return]
+    nothing = np.zeros((depth, right.shape[1]), dtype=complex)
+    return team.summed(sum(in_threads(sweep, team.mine(runs(len(rows), _TASK_ROWS))), nothing))
 
 
 def _lines(left: Complexes, integral: Integral, task: slice) -> Complexes:

@@ -8,11 +8,14 @@ from mdao_rcs.arrays import Complexes, Floats, Integers
 from mdao_rcs.errors import InputError
 from mdao_rcs.linalg.choice import ChosenSolver
 from mdao_rcs.linalg.low_rank import LowRank, compress
+from mdao_rcs.linalg.matrix import Matrix
 from mdao_rcs.linalg.protocol import Solver
 from mdao_rcs.mom.basis import Basis
 from mdao_rcs.mom.integral import runs
 from mdao_rcs.mom.limits import check_memory
 from mdao_rcs.mom.problem import Problem
+from mdao_rcs.parallel.layout import Layout
+from mdao_rcs.parallel.team import Team
 from mdao_rcs.timing import Stopwatch
 
 
@@ -39,13 +42,20 @@ class System:
     """
 
     def __init__(
-        self, problem: Problem, basis: Basis, sources: Waves, receivers: Waves, solver: str, watch: Stopwatch
+        self,
+        problem: Problem,
+        basis: Basis,
+        ends: tuple[Waves, Waves],
+        solver: str,
+        team: Team,
+        watch: Stopwatch,
     ) -> None:
-        self.basis, self._problem, self._receivers, self._watch = basis, problem, receivers, watch
+        sources, receivers = ends
+        self.basis, self._problem, self._receivers = basis, problem, receivers
+        self._team, self._watch = team, watch
         with watch("fill"):
-            excitation = compress(problem.excitation(basis, sources.distinct)[0])
-            matrix = problem.matrix(basis)[0]
-        chosen = ChosenSolver(solver, matrix, basis.centres, first_kind=problem.symmetric)
+            excitation = team.shared(compress(problem.excitation(basis, sources.distinct)[0]))
+            chosen = ChosenSolver(solver, _matrix(problem, basis, team), problem.symmetric)
         with watch("solve"):
             self.currents = LowRank(
                 _finite(chosen.solve(excitation.basis)), excitation.weights[:, sources.index]
@@ -75,15 +85,23 @@ class System:
         if self._adjoints is None:
             assert self._solver is not None
             waves = self._receivers.distinct
-            check_memory(self.basis.size, matrices=0, vectors=2 * len(waves))
+            check_memory(self.basis.size, matrices=0, vectors=2 * len(waves), team=self._team)
             with self._watch("adjoint solve"):
-                reception = compress(self._problem.reception(self.basis.source, waves)[0])
+                reception = self._team.shared(compress(self._problem.reception(self.basis.source, waves)[0]))
                 solved = _finite(self._solver.solve_transposed(reception.basis))
             self._solver, self._adjoints = None, LowRank(solved, reception.weights[:, self._receivers.index])
         return self._adjoints
 
 
+def _matrix(problem: Problem, basis: Basis, team: Team) -> Matrix:
+    """Each rank fills only its own entries."""
+    layout = Layout.of(basis.size, team.size, team.rank)
+    share = problem.matrix(basis, layout.rows.unknowns, layout.columns.unknowns)[0]
+    assemble = (lambda unknowns: problem.matrix(basis, unknowns, unknowns)[0]) if team.size > 1 else None
+    return Matrix(share, basis.centres, team, assemble)
+
+
 def _finite(x: Complexes) -> Complexes:
     if not np.isfinite(x).all():
-        raise InputError("the currents are not finite. Look for surfaces that cross or coincide")
+        raise InputError("the matrix is singular, or not finite. Look for surfaces that cross or coincide")
     return x

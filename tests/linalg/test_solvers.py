@@ -10,6 +10,7 @@ from mdao_rcs.linalg import gmres
 from mdao_rcs.linalg.choice import ChosenSolver, quickest
 from mdao_rcs.linalg.low_rank import compress
 from mdao_rcs.linalg.lu import LU
+from mdao_rcs.linalg.matrix import Matrix
 
 NAMES = ["lu", "mixed", "gmres", "auto"]
 
@@ -19,7 +20,7 @@ def noise(seed, *shape):
 
 
 def chosen(name, matrix):
-    return ChosenSolver(name, matrix.copy(), noise(0, len(matrix), 3).real, first_kind=False)
+    return ChosenSolver(name, Matrix(matrix.copy(), noise(0, len(matrix), 3).real), symmetric=False)
 
 
 @given(st.sampled_from(NAMES), st.integers(1, 500), st.integers(1, 6))
@@ -67,7 +68,7 @@ def test_rcs_and_gradient_equal_those_by_lu(name, formulation):
 def test_the_choice_follows_size_looks_and_memory():
     assert quickest(500, 1, False, spare=9) == "lu"
     assert quickest(12600, 1, False, spare=9) == "gmres"
-    assert quickest(12600, 150, False, spare=9) == "mixed"
+    assert quickest(4000, 40, False, spare=9) == "mixed"
     assert quickest(12600, 150, False, spare=0.1) == "lu"
 
 

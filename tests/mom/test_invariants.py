@@ -118,7 +118,9 @@ def test_a_half_model_is_the_whole_body(half, formulation):
 def test_a_half_model_skips_the_part_that_is_zero(monkeypatch, looks, systems):
     sizes, fill = [], Problem.matrix
     monkeypatch.setattr(
-        Problem, "matrix", lambda problem, basis: sizes.append(basis.size) or fill(problem, basis)
+        Problem,
+        "matrix",
+        lambda problem, basis, *part: sizes.append(basis.size) or fill(problem, basis, *part),
     )
     half = rcs.shapes.box(1, 0.25, symmetry="y")
     ours = rcs.solve(half, FREQUENCY, looks).rcs

@@ -1,0 +1,45 @@
+"""One body at several frequencies, which ranks may share out."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, TypeVar
+
+from mdao_rcs.parallel.team import ALONE, Team
+
+Solved = TypeVar("Solved")
+
+
+class Band(Generic[Solved]):
+    """Holds solve_at(frequency, comm=team) for each frequency. `Team.make` makes it.
+
+    If each rank has a frequency and room for the `bytes_each` of one, the ranks take frequencies in turn and
+    need not talk. If not, they solve each frequency together.
+    `settle` is called on a solution before the next is begun, to let its matrix go.
+    """
+
+    def __init__(
+        self,
+        team: Team,
+        solve_at: Callable[..., Solved],
+        frequencies: Sequence[float],
+        bytes_each: int = 0,
+        settle: Callable[[Solved], None] | None = None,
+    ) -> None:
+        self._team, self._count = team, len(frequencies)
+        self._is_spread = 1 < team.size <= len(frequencies) and bytes_each <= team.free_memory()
+        self._solved: dict[int, Solved] = {}
+        for n in team.mine(range(self._count)) if self._is_spread else range(self._count):
+            if settle and self._solved:
+                settle(next(reversed(self._solved.values())))
+            self._solved[n] = solve_at(frequencies[n], comm=ALONE if self._is_spread else team)
+
+    def map(self, function: Callable[..., Any], *arguments: Sequence[Any]) -> list[Any]:
+        """function(solution, *its own of each of the arguments), for every frequency and on every rank."""
+        return self._team.call(self, Band._map, function, arguments)
+
+    def _map(self, function: Callable[..., Any], arguments: Sequence[Sequence[Any]]) -> list[Any]:
+        results = {
+            n: function(solved, *(each[n] for each in arguments)) for n, solved in self._solved.items()
+        }
+        if self._is_spread:
+            results = {n: result for part in self._team.gathered(results) for n, result in part.items()}
+        return [results[n] for n in range(self._count)]

@@ -1,0 +1,81 @@
+"""Runs a serial program on many ranks: the first runs it, and the others join in its solves alone.
+
+So only one rank reads, decides, prints and writes, and the program needs no word about MPI.
+"""
+
+import signal
+import time
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import count
+from typing import Any
+
+from mdao_rcs.parallel.team import DEFAULT, Team, Thing
+
+
+class Leader(Team):
+    """Tells the followers of each thing that it makes and each call on one, then does the same itself."""
+
+    def __init__(self, comm: Any) -> None:
+        super().__init__(comm)
+        self._numbers: weakref.WeakKeyDictionary[Any, int] = weakref.WeakKeyDictionary()
+        self._counter = count()
+        self._is_busy = False
+
+    def make(self, build: Callable[..., Thing], *arguments: Any) -> Thing:
+        if self._is_busy:
+            return super().make(build, *arguments)
+        number = next(self._counter)
+        with self._ordered("make", number, build, arguments):
+            thing = super().make(build, *arguments)
+        self._numbers[thing] = number
+        return thing
+
+    def call(self, thing: Any, method: Callable[..., Thing], *arguments: Any) -> Thing:
+        if self._is_busy:
+            return super().call(thing, method, *arguments)
+        with self._ordered("call", self._numbers[thing], method, arguments):
+            return super().call(thing, method, *arguments)
+
+    @contextmanager
+    def _ordered(self, *order: Any) -> Iterator[None]:
+        _send(self.comm, (set(self._numbers.values()), *order))
+        self._is_busy = True
+        try:
+            yield
+        finally:
+            self._is_busy = False
+
+
+@contextmanager
+def leading(comm: Any) -> Iterator[None]:
+    """On the first rank: within this, every solve that names no communicator is shared with the followers."""
+    token = DEFAULT.set(Leader(comm))
+    try:
+        yield
+    finally:
+        DEFAULT.reset(token)
+        _send(comm, None)
+
+
+def follow(comm: Any) -> None:
+    """On every other rank: carry out the leader's orders until it has finished."""
+    team, things = Team(comm), dict[int, Any]()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The leader hears Ctrl-C too, and ends the job in order.
+    while order := _send(comm, None):
+        alive, kind, number, function, arguments = order
+        things = {key: things[key] for key in alive}
+        with suppress(Exception, KeyboardInterrupt):  # The leader has the same error, and reports it.
+            if kind == "make":
+                things[number] = team.make(function, *arguments)
+            else:
+                team.call(things[number], function, *arguments)
+
+
+def _send(comm: Any, order: Any) -> Any:
+    # MPI's own wait would keep a core busy all the while that the leader works alone.
+    arrival = comm.Ibarrier()
+    while not arrival.Test():
+        time.sleep(0.001)
+    return comm.bcast(order)

@@ -1,0 +1,133 @@
+"""The ranks that share a job. An error on any one of them is raised on all, so that none waits for ever."""
+
+import os
+import pickle
+import socket
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+import numpy as np
+
+from mdao_rcs.arrays import Numbers
+from mdao_rcs.errors import InputError
+from mdao_rcs.parallel.launch import mpi
+from mdao_rcs.resources import at_most_threads, free_memory
+
+Thing = TypeVar("Thing")
+
+
+class Team:
+    """Every rank calls the same methods in the same order, inside `make`, `call` or `together`.
+
+    neighbours: the ranks on this one's machine, itself included
+    """
+
+    def __init__(self, comm: Any = None) -> None:
+        self.comm = comm
+        self.size, self.rank = (1, 0) if comm is None else (comm.size, comm.rank)
+        host, cores = socket.gethostname(), _cores()
+        nearby = [theirs for name, theirs in self.gathered((host, cores)) if name == host]
+        self.neighbours = len(nearby)
+        self._threads = max(1, len(cores) // sum(bool(cores & theirs) for theirs in nearby))
+
+    @staticmethod
+    def of(comm: Any) -> "Team":
+        """The team of a communicator. None means this process alone, or with its followers if it leads any."""
+        if comm is None or isinstance(comm, Team):
+            return comm or DEFAULT.get()
+        if not isinstance(comm, mpi().Intracomm):
+            raise InputError(f"comm must be an mpi4py communicator, such as MPI.COMM_WORLD, not {comm!r}")
+        return Team(comm)
+
+    def make(self, build: Callable[..., Thing], *arguments: Any) -> Thing:
+        """build(team, *arguments), on every rank."""
+        with self.together():
+            return build(self, *arguments)
+
+    def call(self, thing: Any, method: Callable[..., Thing], *arguments: Any) -> Thing:
+        """method(thing, *arguments), on every rank, for a thing that `make` made."""
+        with self.together():
+            return method(thing, *arguments)
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """Shares out the machine's cores, and tells the other ranks of an error when they next meet."""
+        if self.size == 1:
+            yield
+            return
+        try:
+            with at_most_threads(self._threads):
+                yield
+        except BaseException as error:
+            if not hasattr(error, "is_known_to_all"):
+                self.meet(error)
+            raise
+        self.meet()
+
+    def meet(self, error: BaseException | None = None) -> None:
+        """Wait for all ranks. If any has come with an error, raise the first such here too."""
+        if self.size == 1 or not self.comm.allreduce(error is not None):
+            return
+        rank, first = next(
+            (n, e) for n, e in enumerate(self.comm.allgather(_portable(error))) if e is not None
+        )
+        raised = error if rank == self.rank else first
+        assert raised is not None
+        raised.__dict__["is_known_to_all"] = True
+        raise raised
+
+    def shared(self, value: Thing) -> Thing:
+        """The first rank's value. Any decision that round-off could sway goes through here."""
+        self.meet()
+        return value if self.size == 1 else self.comm.bcast(value)
+
+    def agreed(self, name: str, values: Numbers) -> Numbers:
+        """The first rank's copy of an input that every rank must have been given alike."""
+        if self.size == 1:
+            return values
+        first = self.shared(values)
+        if first.shape != values.shape or np.abs(first - values).max(initial=0) > 1e-9 * np.abs(first).max(
+            initial=0
+        ):
+            raise InputError(f"ranks 0 and {self.rank} were given different {name}. Give every rank the same")
+        return first
+
+    def gathered(self, value: Thing) -> list[Thing]:
+        """Every rank's value."""
+        self.meet()
+        return [value] if self.size == 1 else self.comm.allgather(value)
+
+    def summed(self, part: Numbers) -> Numbers:
+        """The sum of the ranks' arrays, the same to the last bit on each."""
+        if self.size == 1:
+            return part
+        part, total = np.ascontiguousarray(part), np.empty(part.shape, part.dtype)
+        self.meet()
+        self.comm.Reduce(part, total)
+        self.comm.Bcast(total)
+        return total
+
+    def mine(self, tasks: Sequence[Thing]) -> Sequence[Thing]:
+        """This rank's share, dealt out in turn."""
+        return tasks[self.rank :: self.size]
+
+    def free_memory(self) -> int:
+        """The bytes that every rank can have, if all take as many."""
+        return min(self.gathered(free_memory(self.neighbours)))
+
+
+def _cores() -> set[int]:
+    return os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set(range(os.cpu_count() or 1))
+
+
+def _portable(error: BaseException | None) -> BaseException | None:
+    try:
+        return pickle.loads(pickle.dumps(error))  # type: ignore[no-any-return]
+    except Exception:
+        return RuntimeError(repr(error))
+
+
+ALONE = Team()
+DEFAULT = ContextVar("team", default=ALONE)
