@@ -1,0 +1,99 @@
+"""One rank against two on the 7 GHz almond, the pairs computed twice, and a projection to a cluster.
+
+python -m benchmarks.ranks
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import mdao_rcs as rcs
+from benchmarks.harness import EDGE, FREQUENCY, LOOK, apart, peak_bytes, table, timed, warm_up
+from mdao_rcs.mom.basis import Basis
+from mdao_rcs.mom.problem import Problem
+from mdao_rcs.parallel.launch import launched, mpi
+from mdao_rcs.parallel.layout import Layout
+
+CORES_A_NODE = 32
+
+
+def job(solver):
+    """The slowest rank's seconds in each stage and in all, and the largest peak."""
+    comm = mpi().COMM_WORLD if launched()[0] > 1 else None
+    warm_up(comm=comm, solver=solver)
+    solving, solution = timed(rcs.solve, rcs.shapes.almond(EDGE), FREQUENCY, LOOK, solver=solver, comm=comm)
+    total, seconds = solving + timed(solution.gradient)[0], solution.seconds
+    own = [
+        seconds["fill"],
+        seconds["solve"] + seconds["adjoint solve"],
+        seconds["sweep"],
+        total,
+        peak_bytes() / 1e9,
+    ]
+    return np.max(comm.allgather(own) if comm else [own], axis=0).tolist()
+
+
+def repeated_pairs(mesh, side):
+    """The share of triangle pairs that more than one rank of a side × side grid computes, and the extra work."""
+    basis = Basis.of(Problem.of(mesh, FREQUENCY, "auto", None, "standard").surface)
+    lines = np.zeros(len(mesh.triangles))
+    for row in range(side):
+        lines[np.unique(basis.test[:, Layout.of(basis.size, side**2, row).rows.unknowns].indices // 3)] += 1
+    # The grid's columns cut the triangles as its rows do.
+    return f"{1 - np.mean(lines == 1) ** 2:.1%}", f"{lines.mean() ** 2 - 1:.1%}"
+
+
+def projection(size, gmres, scalapack):
+    """Two ranks' figures, scaled: time as N²/ranks, or N³/ranks for the LU. Communication is left out."""
+    overhead = scalapack[-1] - 16e-9 * size**2 / 2
+    for unknowns, nodes in [
+        (50_000, 4),
+        (100_000, 4),
+        (100_000, 16),
+        (200_000, 16),
+        (200_000, 64),
+        (300_000, 64),
+        (300_000, 256),
+    ]:
+        ranks, ratio = nodes * CORES_A_NODE, unknowns / size
+        pairs = (scalapack[0] + scalapack[2]) * ratio**2 * 2 / ranks
+        memory = (16e-9 * unknowns**2 / ranks + overhead) * CORES_A_NODE
+        yield (
+            f"{unknowns:,}",
+            nodes,
+            round(memory),
+            *(
+                round(t)
+                for t in (pairs, gmres[1] * ratio**2 * 2 / ranks, scalapack[1] * ratio**3 * 2 / ranks)
+            ),
+        )
+
+
+def main():
+    mesh, two = rcs.shapes.almond(EDGE), [str(Path(sys.executable).with_name("mpiexec")), "-n", "2"]
+    runs = {
+        "one process, auto": apart(job, "auto", OMP_NUM_THREADS="1"),
+        "two ranks, auto": apart(job, "auto", launcher=two, OMP_NUM_THREADS="1"),
+        "one process, scalapack": apart(job, "scalapack", OMP_NUM_THREADS="1"),
+        "two ranks, scalapack": apart(job, "scalapack", launcher=two, OMP_NUM_THREADS="1"),
+    }
+    table(
+        ["one thread each", "fill", "solves", "sweep", "total, s", "peak, GB"],
+        ([name, *run] for name, run in runs.items()),
+    )
+    ratios = ((s, runs[f"one process, {s}"], runs[f"two ranks, {s}"]) for s in ("auto", "scalapack"))
+    table(
+        ["two ranks / one", "speed", "memory"],
+        ([s, one[3] / both[3], both[4] / one[4]] for s, one, both in ratios),
+    )
+    table(
+        ["grid", "pairs on several ranks", "extra work"],
+        ([f"{n}×{n}", *repeated_pairs(mesh, n)] for n in (2, 4, 8)),
+    )
+    header = ["unknowns", "nodes", "GB a node", "fill and sweep, s", "GMRES, s", "ScaLAPACK, s"]
+    table(header, projection(mesh.unknowns, runs["two ranks, auto"], runs["two ranks, scalapack"]))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,93 @@
+"""Each linear solver over a grid of sizes, formulations and looks, and how near "auto" comes to the best.
+
+A time is the fill and the solves for the currents, and then that with the adjoint vectors too.
+
+    python -m benchmarks.solvers [UNKNOWNS ...]
+"""
+
+import sys
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, gmres
+
+import mdao_rcs as rcs
+from benchmarks.harness import EDGE, FREQUENCY, almond_edge, table, timed, warm_up
+from mdao_rcs.linalg.choice import quickest
+from mdao_rcs.linalg.gmres import GMRES
+from mdao_rcs.linalg.low_rank import compress
+from mdao_rcs.linalg.lu import LU, MixedLU
+from mdao_rcs.linalg.matrix import Matrix
+from mdao_rcs.linalg.protocol import TOLERANCE
+from mdao_rcs.mom.basis import Basis
+from mdao_rcs.mom.looks import source_waves
+from mdao_rcs.mom.problem import Problem
+
+LOOKS = 1, 4, 16, 361
+
+
+def system(unknowns, formulation):
+    """The almond at the frequency that keeps its edges near λ/10: fill time, Z, places and right-hand sides."""
+    edge = almond_edge(unknowns)
+    problem = Problem.of(rcs.shapes.almond(edge), FREQUENCY * EDGE / edge, formulation, None, "standard")
+    basis = Basis.of(problem.surface)
+    filling, matrix = timed(problem.matrix, basis)
+    waves = (source_waves(rcs.monostatic(90, np.linspace(180, 0, count))) for count in LOOKS)
+    return filling, matrix[0], basis.centres, [compress(problem.excitation(basis, w)[0]).basis for w in waves]
+
+
+def grid_rows(unknowns, formulation):
+    filling, matrix, centres, sides = system(unknowns, formulation)
+    makers = {
+        "gmres": lambda: GMRES(Matrix(matrix, centres)),
+        "mixed": lambda: MixedLU(matrix),
+        "lu": lambda: LU(matrix),
+    }
+    times = {}
+    for name, make in makers.items():
+        making, solver = timed(make)
+        # The EFIE's adjoint vectors are its currents.
+        solves = 1 if formulation == "efie" else 2
+        for looks, b in zip(LOOKS, sides, strict=True):
+            seconds = timed(solver.solve, b)[0]
+            times[name, looks] = filling + making + seconds * np.array([1, solves])
+    for looks, b in zip(LOOKS, sides, strict=True):
+        auto = quickest(*b.shape, formulation == "efie", spare=np.inf)
+        excess = times[auto, looks] / np.min([times[name, looks] for name in makers], axis=0)
+        each = ("{:.2f}, {:.2f}".format(*times[name, looks]) for name in makers)
+        yield len(matrix), formulation, looks, b.shape[1], *each, auto, "{:.2f}, {:.2f}".format(*excess)
+
+
+def against_scipy(unknowns):
+    """The block method beside SciPy's GMRES, column by column, with the same preconditioner."""
+    _, matrix, centres, sides = system(unknowns, "cfie")
+    ours = GMRES(Matrix(matrix, centres))
+    preconditioner = LinearOperator(
+        matrix.shape, lambda r: ours.preconditioner.apply(r[:, None], False), dtype=complex
+    )
+
+    def one_by_one(b):
+        return [
+            gmres(matrix, column, rtol=TOLERANCE, restart=100, maxiter=5, M=preconditioner) for column in b.T
+        ]
+
+    return ([len(matrix), b.shape[1], timed(ours.solve, b)[0], timed(one_by_one, b)[0]] for b in sides[:3])
+
+
+def main(*sizes):
+    warm_up()
+    warm_up(formulation="efie")
+    rows = (
+        row
+        for size in sizes or (750, 1500, 3000, 6000)
+        for f in ("cfie", "efie")
+        for row in grid_rows(int(size), f)
+    )
+    table(
+        ["unknowns", "formulation", "looks", "rank", "gmres, s", "mixed, s", "lu, s", "auto", "auto / best"],
+        rows,
+    )
+    table(["unknowns", "columns", "block GMRES, s", "SciPy's, s"], against_scipy(3000))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
