@@ -54,7 +54,11 @@ class RCSComp(om.ExplicitComponent):  # type: ignore[misc]
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         rcs = _rcs(inputs)
-        slopes = {"rcs": 1.0, "rcs_dbsm": decibels_slope(rcs), "rcs_objective": self._aggregate(rcs)[1]}
+        slopes = {
+            "rcs": np.ones(rcs.shape),
+            "rcs_dbsm": decibels_slope(rcs),
+            "rcs_objective": self._aggregate(rcs)[1],
+        }
         for output, slope in slopes.items():
             for part in AMPLITUDES:
                 partials[output, part] = (slope * 2 * inputs[part]).ravel()

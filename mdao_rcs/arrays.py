@@ -11,3 +11,5 @@ Integers: TypeAlias = NDArray[np.int64]
 Booleans: TypeAlias = NDArray[np.bool_]
 # Real as a rule, and complex under a complex step.
 Numbers: TypeAlias = NDArray[Any]
+# A sparse `csc_array` of signs. SciPy's type stubs know neither its slices nor its products with dense arrays.
+Map: TypeAlias = Any

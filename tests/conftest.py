@@ -1,4 +1,5 @@
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -23,3 +24,21 @@ def data():
     if not DATA.is_dir():
         pytest.skip("the reference data is absent: set MDAO_RCS_DATA to its folder")
     return DATA
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _failed_if_it_must_run((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _failed_if_it_must_run((yield))
+
+
+def _failed_if_it_must_run(report):
+    """In CI a skip is a failure, unless it is for want of something that pip cannot install."""
+    excused = "pygeo|pyoptsparse|petsc4py|reference data"
+    if os.environ.get("CI") and report.skipped and not re.search(excused, report.longrepr[2], re.IGNORECASE):
+        report.outcome, report.longrepr = "failed", f"may not skip in CI: {report.longrepr[2]}"
+    return report

@@ -7,6 +7,7 @@ from importlib import import_module
 
 from mdao_rcs.cases.cli.console import messages_on_stderr, say, tolerate_any_letter
 from mdao_rcs.cases.cli.parser import parse
+from mdao_rcs.cases.cli.ranks import on_all_ranks
 from mdao_rcs.errors import InputError
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -15,11 +16,11 @@ FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one `mdao-rcs` command, and return its exit status."""
     tolerate_any_letter()
-    arguments = parse(sys.argv[1:] if argv is None else argv)
-    resume = " Finished iterations are saved: go on with --resume." * (arguments.command == "optimize")
+    words = sys.argv[1:] if argv is None else argv
+    resume = " Finished iterations are saved: go on with --resume." * ("optimize" in words[:1])
     try:
         with messages_on_stderr():
-            import_module(f"{__package__}.{arguments.command}").run(arguments)
+            on_all_ranks(lambda: _run(words))
         sys.stdout.flush()
     except (InputError, MemoryError) as error:
         say(f"error: {str(error) or 'Out of memory. Use a longer edge, or a half model.'}")
@@ -33,3 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         say(f"Interrupted.{resume}")
         return INTERRUPTED
     return 0
+
+
+def _run(words: Sequence[str]) -> None:
+    arguments = parse(words)
+    import_module(f"{__package__}.{arguments.command}").run(arguments)

@@ -1,9 +1,12 @@
 """mdao-rcs solve"""
 
 import csv
+import logging
 import time
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +17,12 @@ from mdao_rcs.cases.cli.console import busy, say
 from mdao_rcs.cases.inputs.bodies import announce
 from mdao_rcs.cases.inputs.quantities import angles, in_hertz
 from mdao_rcs.cases.inputs.sectors import grid_looks
+from mdao_rcs.decibels import decibels
 from mdao_rcs.files.atomic import atomic_path
+from mdao_rcs.mom.band import Band
+from mdao_rcs.parallel.team import Team
+
+log = logging.getLogger(__name__)
 
 _COLUMNS = (
     *("frequency_hz", "source_theta_deg", "source_phi_deg", "theta_deg", "phi_deg", "polarization"),
@@ -43,17 +51,20 @@ def run(arguments: Namespace) -> None:
 
 
 def _sweep(mesh: rcs.Mesh, looks: rcs.Looks, arguments: Namespace) -> tuple[Complexes, Floats]:
-    frequencies, results = arguments.frequency, {}
-    # The highest first: if the mesh is too coarse for any, that is known at once.
-    for count, frequency in enumerate(sorted(frequencies, reverse=True), start=1):
-        task, start = f"{in_hertz(frequency)} ({count} of {len(frequencies)})", time.monotonic()
-        with busy(task):
-            solution = rcs.solve(mesh, frequency, looks, **given.solver_options(arguments))
-        results[frequency] = solution.amplitude, solution.dbsm
-        del solution  # It may hold its matrix, and the next one needs the room.
-        say(f"Solved {task} in {time.monotonic() - start:.1f} s")
-    amplitudes, dbsm = zip(*(results[frequency] for frequency in frequencies), strict=True)
-    return np.array(amplitudes), np.array(dbsm)
+    solve_at = partial(_amplitudes, mesh, looks, given.solver_options(arguments))
+    band = Team.of(None).make(Band, solve_at, arguments.frequency, rcs.memory_needed(mesh))
+    amplitudes = np.array(band.map(np.asarray))
+    return amplitudes, decibels(np.abs(amplitudes) ** 2)
+
+
+def _amplitudes(
+    mesh: rcs.Mesh, looks: rcs.Looks, options: dict[str, Any], frequency: float, comm: Team
+) -> Complexes:
+    start = time.monotonic()
+    with busy(in_hertz(frequency)):
+        amplitudes = rcs.solve(mesh, frequency, looks, comm=comm, **options).amplitude
+    log.info("Solved %s in %.1f s", in_hertz(frequency), time.monotonic() - start)
+    return amplitudes
 
 
 def _write_csv(

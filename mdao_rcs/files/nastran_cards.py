@@ -15,7 +15,7 @@ _BODY = re.compile(r"C(TRI|TRM|TRAX|QUAD|QDM|TETR|PENT|WEDG|HEX|IHEX|PYR)")
 
 def cards(bulk: str, wanted: Container[str]) -> Iterator[tuple[str, list[str]]]:
     """Yield the name and the data fields of each wanted card of upper-case bulk data."""
-    name, fields = "", []
+    name, fields = "", list[str]()
     for line in re.sub(r"\$.*", "", bulk).split("\n"):
         if not line or line.isspace():
             continue

@@ -4,7 +4,7 @@ import base64
 import lzma
 import re
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError, fromstring
 from xml.sax.saxutils import escape
@@ -20,7 +20,7 @@ from mdao_rcs.files.vtk_cells import POLYGON, STRIP, typed_cells
 from mdao_rcs.geometry.mesh import Mesh
 
 _RAW = re.compile(rb"""<AppendedData\s+encoding=["']raw["']\s*>\s*_""")
-_DECOMPRESS = {"vtkZLibDataCompressor": zlib.decompress, "vtkLZMADataCompressor": lzma.decompress}
+_DECOMPRESS: dict[str, Callable[[bytes], bytes]] = {"vtkZLibDataCompressor": zlib.decompress, "vtkLZMADataCompressor": lzma.decompress}
 
 
 def read(path: Path) -> Cells:
@@ -112,7 +112,7 @@ def write(
 
 
 def _fields(data: Mapping[str, Numbers], count: int, where: str) -> dict[str, Numbers]:
-    fields = {}
+    fields: dict[str, Numbers] = {}
     for name, given in data.items():
         values = np.asarray(given)
         if values.dtype.kind not in "biufc" or values.ndim > 2 or values.shape[:1] != (count,):

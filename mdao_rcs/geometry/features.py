@@ -96,7 +96,7 @@ def pinches(mesh: Mesh) -> Integers:
     """Return the vertices at which surfaces meet without an edge in common."""
     corners, links = mesh.triangles.ravel(), []
     first, second = (
-        side[:, None] // 3 * 3 + (side[:, None] + [1, 2]) % 3 for side in mesh.topology.neighbours()
+        side[:, None] // 3 * 3 + (side[:, None] + np.arange(1, 3)) % 3 for side in mesh.topology.neighbours()
     )
     for ends in (second, second[:, ::-1]):
         links.append(np.stack([first, ends], axis=2)[corners[first] == corners[ends]])

@@ -66,8 +66,8 @@ class Mesh:
     @property
     def seam_sides(self) -> Booleans:
         """(T, 3) the sides at which a triangle meets its own image."""
-        on_seam = self.seam[self.topology.edges].all(axis=1)
-        return np.asarray(on_seam[self.topology.edge_of] & ~self.in_plane[:, None])
+        ends = self.topology.edges[self.topology.edge_of]
+        return np.asarray(self.seam[ends].all(axis=2) & ~self.in_plane[:, None])
 
     @property
     def edge_lengths(self) -> Floats:

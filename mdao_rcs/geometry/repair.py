@@ -123,7 +123,8 @@ def _close_seams(points: Floats, triangles: Integers) -> Integers:
     finest = np.full(len(points), np.inf)
     np.minimum.at(finest, triangles.ravel(), np.repeat(longest_sides(points[triangles]), 3))
     gap = _SEAM_GAP * float(np.linalg.norm(np.ptp(points[triangles.ravel()], axis=0)))
-    distance, near = KDTree(points[rim]).query(points[rim], k=list(range(2, 9)), distance_upper_bound=gap)
+    found = KDTree(points[rim]).query(points[rim], k=list(range(2, 9)), distance_upper_bound=gap)
+    distance, near = map(np.asarray, found)
     one, rank = np.nonzero(np.isfinite(distance))
     pairs = rim[np.column_stack([one, near[one, rank]])]
     # A gap must be slight beside the triangles around it, or it is a feature of the body.
@@ -158,7 +159,7 @@ def _split_at(points: Floats, triangles: Integers, flat: Integers) -> Integers:
 
     ordered = np.take_along_axis(flat, np.argsort(-opposite, axis=1), axis=1).tolist()
     middles = {frozenset(ends): middle for middle, *ends in ordered}
-    waiting, done = triangles.tolist(), []
+    waiting, done = triangles.tolist(), list[list[int]]()
     while waiting and len(done) + len(waiting) < 100 * (len(triangles) + len(flat)):
         a, b, c = waiting.pop()
         for start, end, apex in ((a, b, c), (b, c, a), (c, a, b)):

@@ -1,5 +1,7 @@
 """LAPACK's LU: in place in double precision, or on a single-precision copy with corrections."""
 
+from typing import Any
+
 import numpy as np
 from scipy.linalg import get_lapack_funcs
 
@@ -12,7 +14,8 @@ class LU:
     """Overwrites a C-ordered matrix with its factors. LAPACK reads that memory as the transpose."""
 
     def __init__(self, matrix: Numbers) -> None:
-        getrf, self._getrs = get_lapack_funcs(("getrf", "getrs"), (matrix,))
+        routines: Any = get_lapack_funcs(("getrf", "getrs"), (matrix,))
+        getrf, self._getrs = routines
         self._factors, self._pivots, status = getrf(matrix.T, overwrite_a=True)
         require_regular(bool(status))
 

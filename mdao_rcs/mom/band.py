@@ -27,7 +27,9 @@ class Band(Generic[Solved]):
         self._team, self._count = team, len(frequencies)
         self._is_spread = 1 < team.size <= len(frequencies) and bytes_each <= team.free_memory()
         self._solved: dict[int, Solved] = {}
-        for n in team.mine(range(self._count)) if self._is_spread else range(self._count):
+        # The highest first: if the mesh is too coarse for any, that is known at once, and on the first rank.
+        order = sorted(range(self._count), key=lambda n: -frequencies[n])
+        for n in team.mine(order) if self._is_spread else order:
             if settle and self._solved:
                 settle(next(reversed(self._solved.values())))
             self._solved[n] = solve_at(frequencies[n], comm=ALONE if self._is_spread else team)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array, vstack
 
-from mdao_rcs.arrays import Floats
+from mdao_rcs.arrays import Floats, Map
 from mdao_rcs.mom.surface import Surface
 
 EVEN, ODD = 1, -1
@@ -21,8 +21,8 @@ class Basis:
     """
 
     parity: int
-    test: csc_array
-    source: csc_array
+    test: Map
+    source: Map
     centres: Floats
 
     @property

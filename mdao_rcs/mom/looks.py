@@ -100,4 +100,4 @@ def _waves(theta: Floats, phi: Floats, vertical: NDArray[np.bool_]) -> Floats:
     direction = [sin_theta * cos_phi, sin_theta * sin_phi, cos_theta]
     theta_hat = [cos_theta * cos_phi, cos_theta * sin_phi, -sin_theta]
     phi_hat = [-sin_phi, cos_phi, np.zeros_like(phi)]
-    return np.concatenate([direction, np.where(vertical, theta_hat, phi_hat)]).T + 0.0
+    return np.asarray(np.concatenate([direction, np.where(vertical, theta_hat, phi_hat)]).T + 0.0)

@@ -26,7 +26,8 @@ class Team:
 
     def __init__(self, comm: Any = None) -> None:
         self.comm = comm
-        self.size, self.rank = (1, 0) if comm is None else (comm.size, comm.rank)
+        self.size: int = 1 if comm is None else comm.size
+        self.rank: int = 0 if comm is None else comm.rank
         host, cores = socket.gethostname(), _cores()
         nearby = [theirs for name, theirs in self.gathered((host, cores)) if name == host]
         self.neighbours = len(nearby)

@@ -1,0 +1,32 @@
+"""A command under mpiexec: the first rank runs it, and the others share its solves in silence."""
+
+import logging
+import os
+import warnings
+from collections.abc import Callable
+
+from mdao_rcs.errors import InputError
+from mdao_rcs.parallel.launch import launched, mpi
+from mdao_rcs.parallel.leader import follow, leading
+
+
+def on_all_ranks(command: Callable[[], None]) -> None:
+    """Only the first rank raises, so an error gives one message and that rank's exit status."""
+    size, rank = launched()
+    if size == 1:
+        command()
+        return
+    os.environ["OPENMDAO_USE_MPI"] = "0"  # The model lives on the first rank alone.
+    try:
+        world = mpi().COMM_WORLD
+    except InputError:
+        if rank:
+            return
+        raise
+    if world.rank:
+        logging.disable()
+        warnings.simplefilter("ignore")
+        follow(world)
+    else:
+        with leading(world):
+            command()
