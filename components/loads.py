@@ -11,8 +11,8 @@ from mdao_rcs.components.ports import PortComp, declare_ports
 from mdao_rcs.components.rcs import RCSComp, declare_objective
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh
-from mdao_rcs.loading.band import Band
 from mdao_rcs.loading.model import PortModel
+from mdao_rcs.loading.spectrum import Spectrum
 from mdao_rcs.mom.looks import Looks
 from mdao_rcs.ports.circuit import reduced_parts, reduced_slopes
 from mdao_rcs.ports.port import listed
@@ -22,7 +22,9 @@ class LoadsComp(om.ExplicitComponent):  # type: ignore[misc]
     """Susceptances and a network, as PortComp gives it, to far-field amplitudes."""
 
     def initialize(self) -> None:
-        self.options.declare("band", types=Band, recordable=False, desc="A wavenumber a frequency and look")
+        self.options.declare(
+            "spectrum", types=Spectrum, recordable=False, desc="A wavenumber a frequency and look"
+        )
         self.options.declare(
             "network", recordable=False, desc="Its value, (frequencies, looks, p + 1, p + 1)"
         )
@@ -40,18 +42,18 @@ class LoadsComp(om.ExplicitComponent):  # type: ignore[misc]
         self.declare_partials(parts("amplitude"), "susceptances")
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        band = self.options["band"]
+        spectrum = self.options["spectrum"]
         real, imaginary = (inputs[name].reshape(self._stack) for name in parts("network"))
-        real, imaginary = reduced_parts(real, imaginary + band.diagonal(inputs["susceptances"]))
+        real, imaginary = reduced_parts(real, imaginary + spectrum.diagonal(inputs["susceptances"]))
         for name, part in zip(parts("amplitude"), (imaginary, -real), strict=True):  # The factor −j.
-            outputs[name] = (band.radiation * part).reshape(outputs[name].shape)
+            outputs[name] = (spectrum.radiation * part).reshape(outputs[name].shape)
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
-        band, loads = self.options["band"], inputs["susceptances"].real
-        network = joined(inputs, "network").reshape(self._stack) + 1j * band.diagonal(loads)
-        slopes = -1j * band.radiation[:, None, None] * reduced_slopes(network)
+        spectrum, loads = self.options["spectrum"], inputs["susceptances"].real
+        network = joined(inputs, "network").reshape(self._stack) + 1j * spectrum.diagonal(loads)
+        slopes = -1j * spectrum.radiation[:, None, None] * reduced_slopes(network)
         set_slopes(partials, "amplitude", "network", slopes)
-        by_loads = 1j * slopes.diagonal(axis1=1, axis2=2)[:, :-1] * band.dispersion(loads)
+        by_loads = 1j * slopes.diagonal(axis1=1, axis2=2)[:, :-1] * spectrum.dispersion(loads)
         partials["amplitude_real", "susceptances"] = by_loads.real
         partials["amplitude_imag", "susceptances"] = by_loads.imag
 
@@ -79,14 +81,14 @@ class LoadedRCSGroup(om.Group):  # type: ignore[misc]
             raise InputError(
                 "give LoadedRCSGroup either `model`, or `mesh` with `frequency`, `ports` and `looks`"
             )
-        band, network = self._add_body() if model is None else (model.band, model.network[:, None])
+        spectrum, network = self._add_body() if model is None else (model.spectrum, model.network[:, None])
         aggregation = {name: self.options[name] for name in ("aggregate", "rho", "weights")}
-        self.add_subsystem("loads", LoadsComp(band=band, network=network), promotes=["*"])
+        self.add_subsystem("loads", LoadsComp(spectrum=spectrum, network=network), promotes=["*"])
         self.add_subsystem("cross_section", RCSComp(shape=network.shape[:2], **aggregation), promotes=["*"])
 
-    def _add_body(self) -> tuple[Band, Complexes]:
+    def _add_body(self) -> tuple[Spectrum, Complexes]:
         body = {name: self.options[name] for name in ("mesh", "frequency", "ports", "looks", "quadrature")}
         self.add_subsystem("ports", PortComp(**body), promotes=["*"])
         looks, order = len(body["looks"]), len(listed(body["ports"])) + 1
-        band = Band.in_hertz(body["frequency"], self.options["reference_frequency"], looks)
-        return band, np.zeros((len(band.wavenumbers) // looks, looks, order, order), dtype=complex)
+        spectrum = Spectrum.in_hertz(body["frequency"], self.options["reference_frequency"], looks)
+        return spectrum, np.zeros((len(spectrum.wavenumbers) // looks, looks, order, order), dtype=complex)

@@ -21,11 +21,10 @@ class TrustRegionDriver(Driver):  # type: ignore[misc]
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        for feature in "optimization", "gradients", "multiple_objectives":
+        for feature in "optimization", "multiple_objectives":
             self.supports[feature] = True
         for feature in "integer_design_vars", "distributed_design_vars":
             self.supports[feature] = False
-        self.supports._read_only = True
         self.iter_count = 0
 
     @property
@@ -47,6 +46,7 @@ class TrustRegionDriver(Driver):  # type: ignore[misc]
 
     def _setup_driver(self, problem: Any) -> None:
         super()._setup_driver(problem)
+        self.supports["gradients"] = self.options["jacobian"] == "totals"
         if self._cons:
             raise InputError(
                 f"TrustRegionDriver handles bounds alone, not constraints on {', '.join(self._cons)}. "

@@ -41,6 +41,8 @@ def minimax(
     """
     radius, jacobian = rules.radius, np.zeros((len(values), len(x)))
     ages, plan = np.full(len(x), np.inf), np.ones(len(x), dtype=bool)
+    tried = x
+    found: Floats | None = values
     for _ in range(rules.maxiter):
         if (wanted := plan & (ages > 0)).any():
             jacobian[:, wanted], ages[wanted] = columns(x, values, wanted), 0
@@ -51,7 +53,9 @@ def minimax(
             plan = ages > 0  # Old columns prove nothing about this point.
             continue
         trial = np.clip(x + step, 0, 1)
-        found = responses(trial)
+        # A rejected step that still fits the smaller region is proposed again.
+        if not np.allclose(trial, tried, rtol=0, atol=1e-12):
+            tried, found = trial, responses(trial)
         gain = -np.inf if found is None else (values.max() - found.max()) / promise
         shares, accepted = np.abs(step) / radius, bool(gain > 0)
         if accepted and found is not None:

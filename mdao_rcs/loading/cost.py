@@ -46,13 +46,13 @@ class Cost:
         matrix = model.loaded(u)
         fields, slopes = reduced(matrix)[:, 0, 0], reduced_slopes(matrix)[..., :-1]
         by_columns = -np.where(u >= 0, 1, -1) * (slopes * model.network[..., :-1]).sum(axis=1)
-        by_loads = 1j * model.unit * model.band.dispersion(u) * slopes.diagonal(axis1=1, axis2=2)
+        by_loads = 1j * model.unit * model.spectrum.dispersion(u) * slopes.diagonal(axis1=1, axis2=2)
         factors = 2 * self.exponent * self._terms(fields) * fields.conj() / (np.abs(fields) ** 2 + FLOOR)
         return np.asarray((factors @ (by_columns + by_loads)).real)
 
     def _terms(self, fields: Complexes) -> Floats:
-        band = self.model.band
+        spectrum = self.model.spectrum
         sizes = (fields.real**2 + fields.imag**2) * (
-            band.radiation * band.wavenumbers / (2 * np.pi)
+            spectrum.radiation * spectrum.wavenumbers / (2 * np.pi)
         ) ** 2 + FLOOR
         return np.asarray(self.weights * sizes**self.exponent)

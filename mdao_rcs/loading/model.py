@@ -9,8 +9,8 @@ from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.inputs import finite, positives
-from mdao_rcs.loading.band import Band
 from mdao_rcs.loading.circle import to_circle, wrapped
+from mdao_rcs.loading.spectrum import Spectrum
 from mdao_rcs.mom.looks import Looks, require_looks
 from mdao_rcs.ports.circuit import reduced
 from mdao_rcs.ports.gaps import find_gaps
@@ -40,8 +40,8 @@ class PortModel:
         reference_wavenumber: float,
         receiver_currents: ArrayLike | None = None,
     ) -> None:
-        self.band = Band.of(wavenumbers, reference_wavenumber)
-        self.wavenumbers, self.reference_wavenumber = self.band.wavenumbers, self.band.reference
+        self.spectrum = Spectrum.of(wavenumbers, reference_wavenumber)
+        self.wavenumbers, self.reference_wavenumber = self.spectrum.wavenumbers, self.spectrum.reference
         self.network = _bordered(len(self.wavenumbers), admittance, currents, field, receiver_currents)
         self.admittance, self.currents, self.field, self.receiver_currents = _blocks(self.network)
         self.ports: int = self.currents.shape[1]
@@ -61,15 +61,15 @@ class PortModel:
     ) -> "PortModel":
         """One solve a frequency. Rows are in C order over (frequencies, looks); k₀ defaults to the first."""
         require_looks(looks)
-        band, ends = (
-            Band.in_hertz(frequency, reference_frequency, len(looks)),
+        spectrum, ends = (
+            Spectrum.in_hertz(frequency, reference_frequency, len(looks)),
             Ends.of(find_gaps(mesh, ports), looks),
         )
         networks = [
             Network(mesh, f, ends, quadrature).matrix for f in positives("frequency", frequency, "hertz")
         ]
         y, i, f, received = _blocks(np.concatenate(networks))
-        return cls(band.wavenumbers, y, i, f, band.reference, received)
+        return cls(spectrum.wavenumbers, y, i, f, spectrum.reference, received)
 
     @classmethod
     def from_open_circuit(
@@ -82,7 +82,7 @@ class PortModel:
         receiver_voltages: ArrayLike | None = None,
     ) -> "PortModel":
         """From the dual form, F′ + V′ᵀ (Z + j diag X)⁻¹ V, whose V and F′ are found with the ports open."""
-        rows = len(Band.of(wavenumbers, reference_wavenumber).wavenumbers)
+        rows = len(Spectrum.of(wavenumbers, reference_wavenumber).wavenumbers)
         y, i, f, received = _dual(_bordered(rows, impedance, voltages, field, receiver_voltages), +1)
         return cls(wavenumbers, y, i, f, reference_wavenumber, received)
 
@@ -95,7 +95,7 @@ class PortModel:
         """(rows,) in metres, for p susceptances in S at k₀. A reactance X is −1/X; `np.inf` is a short."""
         matrix = self.loaded(to_circle(self.checked(susceptances), self.unit))
         try:
-            return np.asarray(-1j * self.band.radiation * reduced(matrix)[:, 0, 0])
+            return np.asarray(-1j * self.spectrum.radiation * reduced(matrix)[:, 0, 0])
         except np.linalg.LinAlgError as error:
             raise InputError("these loads resonate without loss: Y + jB is singular. Change one") from error
 
@@ -114,7 +114,9 @@ class PortModel:
         """
         u = wrapped(u)
         columns = np.concatenate([1 - np.abs(u), np.ones((*u.shape[:-1], 1))], axis=-1)
-        return np.asarray(self.network * columns[..., None, None, :] + 1j * self.unit * self.band.diagonal(u))
+        return np.asarray(
+            self.network * columns[..., None, None, :] + 1j * self.unit * self.spectrum.diagonal(u)
+        )
 
     def checked(self, susceptances: ArrayLike) -> Floats:
         """One real number a port, which may be infinite."""

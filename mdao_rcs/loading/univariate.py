@@ -65,7 +65,7 @@ class _OnePort:
     def __call__(self, loads: Floats) -> Floats:
         """The cost of each of this port's loads, (..., samples)."""
         model, u = self.cost.model, wrapped(loads)[..., None]
-        opening, susceptance = 1 - np.abs(u), model.unit * u * model.band.dispersion(u)[..., 0]
+        opening, susceptance = 1 - np.abs(u), model.unit * u * model.spectrum.dispersion(u)[..., 0]
         return self.cost.of_fields(self.f - self.coupling * opening / (self.y * opening + 1j * susceptance))
 
     def samples(self, present: Floats) -> Floats:

@@ -103,6 +103,8 @@ class Network:
 
     def gradient(self, seed: Complexes) -> Floats:
         """d Re(Σ conj(seed) · N)/d vertices, (n, 3), by one adjoint sweep."""
+        if not seed.any():
+            return np.zeros(self._derivatives.problem.surface.mesh.vertices.shape)
         return self._derivatives.backward((self._units * seed.conj()).ravel())
 
     def tangent(self, directions: Floats) -> Complexes:

@@ -12,14 +12,14 @@ from mdao_rcs.ports.network import ETA
 
 
 @dataclass(frozen=True)
-class Band:
+class Spectrum:
     """k for each row, and the k₀ at which loads are stated, in 1/m."""
 
     wavenumbers: Floats
     reference: float
 
     @classmethod
-    def of(cls, wavenumbers: ArrayLike, reference: float) -> "Band":
+    def of(cls, wavenumbers: ArrayLike, reference: float) -> "Spectrum":
         unit = "radians a metre"
         return cls(
             np.array(positives("wavenumbers", wavenumbers, unit)),
@@ -27,7 +27,7 @@ class Band:
         )
 
     @classmethod
-    def in_hertz(cls, frequency: ArrayLike, reference: float | None, looks: int) -> "Band":
+    def in_hertz(cls, frequency: ArrayLike, reference: float | None, looks: int) -> "Spectrum":
         """Rows in C order over (frequencies, looks). The reference is by default the first frequency."""
         frequencies, scale = positives("frequency", frequency, "hertz"), 2 * np.pi / speed_of_light
         reference = (
