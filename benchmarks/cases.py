@@ -13,6 +13,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import mdao_rcs as rcs
+from benchmarks.harness import apart
 from mdao_rcs.cases.inputs.case_file import read_settings
 from mdao_rcs.cases.inputs.names import BUILT_IN
 from mdao_rcs.cases.report.canvas import LABELS, new_figure, save
@@ -52,16 +53,18 @@ def timed(*words: str | Path) -> str:
     return f"{seconds:.1f} s, {processor / 60:.2f} CPU-minutes, {usage.ru_maxrss * 1024e-6:,.0f} MB"
 
 
-def efie_on_the_finer_mesh(name: str, folder: Path) -> float:
+def efie_on_the_finer_mesh(name: str, folder: str) -> float:
     settings = read_settings(BUILT_IN[name])
     efie = settings.model_copy(update={"radar": settings.radar.model_copy(update={"formulation": "efie"})})
-    return Radar.of(efie).measure(halve(rcs.read_mesh(folder / "refined.vtu")))[0]["rcs_objective"]
+    return Radar.of(efie).measure(halve(rcs.read_mesh(Path(folder, "refined.vtu"))))[0]["rcs_objective"]
 
 
 def run_case(name: str, folder: Path) -> None:
     cost = timed("-m", "mdao_rcs.cases", "optimize", name, "-o", folder)
     summary = json.loads((folder / "summary.json").read_text())
-    print(f"{name}: {cost}; by the EFIE, {efie_on_the_finer_mesh(name, folder):.2f} dBsm")
+    # A child inherits this process's peak memory, so no matrix is ever held here.
+    efie = apart(efie_on_the_finer_mesh, name, str(folder.absolute()))
+    print(f"{name}: {cost}; by the EFIE, {efie:.2f} dBsm")
     for key, value in summary.items():
         if key.endswith(("_dbsm", "unknowns", "evaluations")) and value is not None:
             print(f"  {key} {value:.6g}")

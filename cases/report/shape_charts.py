@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from mdao_rcs.arrays import Floats
 from mdao_rcs.cases.report.canvas import COLOURS, LABELS, new_figure, style
@@ -17,7 +18,8 @@ from mdao_rcs.geometry.section import section
 def draw_profile(axes: Any, surfaces: dict[str, Surface], across: int) -> None:
     """The cut through the baseline's middle, square to the axis `across`."""
     points, shown = surfaces["baseline"].vertices, [axis for axis in range(3) if axis != across]
-    middle = round((points[:, across].min() + points[:, across].max()) / 2, 9) + 0.0
+    digits = 2 - int(np.floor(np.log10(np.ptp(points[:, across]) or 1.0)))
+    middle = round((points[:, across].min() + points[:, across].max()) / 2, digits) + 0.0
     for name, surface in surfaces.items():
         segments = 1e3 * section(surface.corners, across, middle)[..., shown]
         axes.add_collection(LineCollection(list(segments), color=COLOURS[name], lw=1.6, label=LABELS[name]))
@@ -76,7 +78,8 @@ def comparison(surfaces: dict[str, Surface], field: str, look: tuple[float, floa
         limits = colour_limits(field, surface, surfaces.values())
         painted = draw_field(axes, surface, field, limits, camera(*eye(look)))
         axes.set_title(LABELS[name], fontsize="medium")
-        figure.colorbar(painted, ax=axes, location="bottom", shrink=0.7, aspect=35, label=FIELDS[field].label)
+        scale: dict[str, Any] = {"label": FIELDS[field].label, "ticks": MaxNLocator(4)}
+        figure.colorbar(painted, ax=axes, location="bottom", shrink=0.7, aspect=35, **scale)
     return figure
 
 
