@@ -1,5 +1,6 @@
 """OpenMDAO components for radar cross section, and for the geometry around it."""
 
+from mdao_rcs.components.dvgeometry import DVGeometryComp
 from mdao_rcs.components.ffd import FFDComp
 from mdao_rcs.components.loads import LoadedRCSGroup
 from mdao_rcs.components.mesh_quality import MeshQualityComp
@@ -15,6 +16,7 @@ from mdao_rcs.components.volume import VolumeComp
 from mdao_rcs.components.wing_loft import WingLoftComp
 
 __all__ = [
+    "DVGeometryComp",
     "FFDComp",
     "LoadedRCSGroup",
     "MeshQualityComp",
