@@ -70,6 +70,14 @@ def sizes(value: object) -> tuple[float, ...]:
     return tuple(item.metres for item in lengths)
 
 
+def metres(value: object) -> float:
+    """From one length that is not in wavelengths."""
+    first, *others = sizes(value)
+    if others:
+        raise InputError(f"give one length, with a point as the decimal mark; not {value!r}")
+    return first
+
+
 def in_hertz(frequency: float) -> str:
     """Such as `3.5 GHz`."""
     unit = next((name for name, size in HERTZ.items() if frequency >= size), "Hz")

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from mdao_rcs.cases.inputs import quantities
 from mdao_rcs.cases.inputs.quantities import Length
@@ -19,12 +19,19 @@ def _lower(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def _ascending(pair: list[float]) -> list[float]:
+    if len(pair) != 2 or pair[0] > pair[1]:
+        raise ValueError("give the least and the most, as in [0, 45]")
+    return pair
+
+
 Listed, AnyCase = BeforeValidator(_listed), BeforeValidator(_lower)
 Angles = Annotated[tuple[float, ...], BeforeValidator(quantities.angles)]
 Distance = Annotated[Length, BeforeValidator(quantities.length)]
 Positive = Annotated[float, Field(gt=0)]
 Fraction = Annotated[float, Field(gt=0, lt=1)]
 Count = Annotated[int, Field(ge=0)]
+Ascending = AfterValidator(_ascending)
 Layers = Annotated[list[int], Listed]
 Aggregate = Annotated[Literal["mean", "max"], AnyCase]
 
@@ -129,6 +136,24 @@ class DimensionsTable(Table):
     max: Annotated[float, Field(ge=1)]
 
 
+class WingTable(Table):
+    spar: Annotated[float, BeforeValidator(quantities.metres)]
+    area: Positive
+    volume: Positive
+    lift_coefficient: Positive
+    mach: Annotated[float, Field(gt=0, le=0.7)]
+    reynolds_per_metre: Annotated[float, Field(ge=1e4)]
+    sweep: Annotated[list[Annotated[float, Field(ge=-70, le=70)]], Ascending]
+    taper: Annotated[list[Positive], Ascending]
+    chord: Annotated[list[Positive], Ascending]
+    twist: Annotated[list[Annotated[float, Field(ge=-20, le=20)]], Ascending]
+    thickness: Annotated[list[Fraction], Ascending]
+    stations: Annotated[int, Field(ge=1, le=20)] = 3
+    panels: Annotated[list[Annotated[int, Field(ge=2, le=50)]], Field(min_length=2, max_length=2)] = [2, 12]
+    edge: Distance = Length(wavelengths=1 / 10)
+    counts_per_db: Positive = 5.0
+
+
 class ThicknessTable(Range):
     shape: list[int] | None = None
     points: list[list[float]] | None = None
@@ -158,12 +183,28 @@ class ConstraintsTable(Table):
 
 
 class OptimizerTable(Table):
-    name: Annotated[Literal["slsqp"], AnyCase] = "slsqp"
+    name: Annotated[str, AnyCase] = "slsqp"
+    library: Annotated[Literal["scipy", "pyoptsparse"], AnyCase] | None = None
+    options: dict[str, Any] = {}
     iterations: Count = 40
     tolerance: Positive = 1e-3
     first_step: Distance = Length(wavelengths=1 / 20)
     coarse_start: Annotated[float, Field(gt=1, le=4)] | None = None
     minutes: Positive | None = None
+
+    @property
+    def is_sparse(self) -> bool:
+        return self.library == "pyoptsparse" or self.name != "slsqp"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.is_sparse and self.library == "scipy":
+            raise ValueError('scipy serves for "SLSQP" alone. Leave `library` out for pyOptSparse')
+        if self.is_sparse and "tolerance" in self.model_fields_set:
+            raise ValueError("`tolerance` is scipy's. Give pyOptSparse its own in [optimizer.options]")
+        if self.options and not self.is_sparse:
+            raise ValueError('`options` are pyOptSparse\'s. Add library = "pyoptsparse", or leave them out')
+        return self
 
 
 class VerificationTable(Table):
@@ -175,7 +216,8 @@ class VerificationTable(Table):
 class Settings(Table):
     format: Literal[1]
     title: str = ""
-    body: BodyTable
+    body: BodyTable | None = None
+    wing: WingTable | None = None
     radar: RadarTable
     objective: ObjectiveTable
     ffd: FFDTable | None = None
@@ -189,6 +231,24 @@ class Settings(Table):
         weights, count = self.objective.frequency_weights, len(self.radar.frequency)
         if weights is not None and len(weights) != count:
             raise ValueError(f"objective.frequency_weights needs {count} values, one for each frequency")
+        if self.body is None or self.wing is not None:
+            return self._check_wing()
         if self.optimizer.coarse_start and self.body.file and not self.body.edge:
             raise ValueError("optimizer.coarse_start remeshes the body, so it needs body.edge")
         return self._require_one("ffd", "dimensions")
+
+    def _check_wing(self) -> Self:
+        self._require_one("body", "wing")
+        if (
+            self.ffd
+            or self.dimensions
+            or self.constraints.volume
+            or "first_step" in self.optimizer.model_fields_set
+        ):
+            raise ValueError(
+                "a [wing] has its own variables and volume, so it takes no [ffd], [dimensions], "
+                "[constraints.volume] or optimizer.first_step"
+            )
+        if self.objective.target is None:
+            raise ValueError("a [wing] needs objective.target, the bound on its RCS in dBsm")
+        return self

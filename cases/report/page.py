@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from mdao_rcs.arrays import Floats
 from mdao_rcs.cases.inputs.quantities import in_hertz
-from mdao_rcs.cases.report import progress_charts, scattering_charts, shape_charts
+from mdao_rcs.cases.report import progress_charts, scattering_charts, shape_charts, wing_charts
 from mdao_rcs.cases.report.canvas import LABELS, data_url, new_figure, save
 from mdao_rcs.cases.report.fields import FIELDS, colour_limits
 from mdao_rcs.cases.report.finished_run import FinishedRun
@@ -33,6 +33,7 @@ def write_report(folder: Path) -> Path:
         summary=run.summary,
         stages=run.checkpoint.stages,
         look=look,
+        wing_labels=wing_charts.FIGURES,
         frequency=in_hertz(run.study["frequency_hz"]),
         figures={name: data_url(figure) for name, figure in _figures(run, source).items()},
         scene=_scene(run, source),
@@ -51,6 +52,8 @@ def write_page(folder: Path, template: str, **values: Any) -> Path:
 
 
 def _overview(run: FinishedRun) -> Figure:
+    if "aerodynamics" in run.summary:
+        return wing_charts.wing(run)
     figure = new_figure(6.0, width=8.0)
     side, history = figure.subplots(2)
     shape_charts.draw_profile(side, run.surfaces, 1)
@@ -67,6 +70,8 @@ def _figures(run: FinishedRun, source: tuple[float, float]) -> dict[str, Figure]
         "slices": scattering_charts.slices(run.study["slices"]),
         **{field: shape_charts.comparison(run.surfaces, field, source) for field in FIELDS},
     }
+    if "aerodynamics" in run.summary:
+        figures["wing"] = wing_charts.wing(run)
     if run.study["cuts"]:
         figures["patterns"] = scattering_charts.patterns(run.study["cuts"])
     if len(run.summary.get("refined_band", ())) > 1:

@@ -13,7 +13,10 @@ from mdao_rcs.cases.inputs import bodies, sectors
 from mdao_rcs.cases.inputs.case_file import read_settings
 from mdao_rcs.cases.inputs.schema import BodyTable, FFDTable, Settings
 from mdao_rcs.cases.run.dimensions import Dimensions
+from mdao_rcs.cases.run.optimizers import check_optimizer
 from mdao_rcs.cases.run.parametrizations import FreeForm, Parametrization
+from mdao_rcs.cases.run.trade import Trade
+from mdao_rcs.cases.run.wing import Wing
 from mdao_rcs.files.units import metres_in
 
 
@@ -26,20 +29,31 @@ class Case:
     wavelength: float
     body: bodies.Body
     parametrization: Parametrization
+    trade: Trade | None = None
 
     @classmethod
     def read(cls, path: Path) -> "Case":
         settings = read_settings(path)
         wavelength = speed_of_light / max(settings.radar.frequency)
+        check_optimizer(settings.optimizer)
+        if settings.wing is not None:
+            wing = Wing.of(settings.wing)
+            case = cls(
+                path.stem, settings, wavelength, wing.body(wavelength), wing, wing.trade(settings.objective)
+            )
+            _introduce(settings, case.body.mesh, wavelength)
+            return case
+        assert settings.body is not None  # The schema asks for one of the two.
         body = read_body(settings.body, path.parent, wavelength)
-        bodies.announce(body.mesh, wavelength)
-        _check_sampling(settings, sectors.diameter(body.mesh))
+        _introduce(settings, body.mesh, wavelength)
         return cls(
             path.stem, settings, wavelength, body, _parametrization(settings, body.mesh, path, wavelength)
         )
 
     def statement(self) -> dict[str, Any]:
         """All that decides a run, as JSON: the settings, and digests of what their files hold."""
+        if self.settings.body is None:  # A wing reads no file, and its baseline's last digits may vary.
+            return self.settings.model_dump(mode="json")
         box = self.parametrization.box(self.parametrization.variables.start)
         contents = {
             "mesh": digest(self.body.mesh.vertices, self.body.mesh.triangles),
@@ -60,7 +74,8 @@ def _parametrization(settings: Settings, mesh: rcs.Mesh, path: Path, wavelength:
         extent = np.ptp(mesh.whole().vertices, axis=0)
         return Dimensions(extent, settings.dimensions.min, settings.dimensions.max)
     table = settings.ffd
-    assert table is not None  # The schema asks for one of the two.
+    assert table is not None  # The schema asks for one of the two,
+    assert settings.body is not None  # and for a body with either.
     ffd = _box(table, mesh, path.parent, settings.body.units)
     fixed = [number for layers in table.fixed for number in ffd.select(**layers.model_dump())]
     ties = {"axes": table.axes, "fixed": fixed, "mirror": table.mirror}
@@ -79,8 +94,10 @@ def _beside(folder: Path, name: str) -> Path:
     return folder / Path(name.replace("\\", "/")).expanduser()
 
 
-def _check_sampling(settings: Settings, size: float) -> None:
-    frequencies = settings.radar.frequency
+def _introduce(settings: Settings, mesh: rcs.Mesh, wavelength: float) -> None:
+    """Say how large the body is, and warn of samples that are too far apart for that."""
+    bodies.announce(mesh, wavelength)
+    frequencies, size = settings.radar.frequency, sectors.diameter(mesh)
     sectors.warn_of_sparse_frequencies(frequencies, size)
     for sector in (*settings.objective.sector, *settings.constraints.rcs):
         sectors.warn_of_sparse_angles(sector.theta, sector.phi, bool(sector.source), size, max(frequencies))

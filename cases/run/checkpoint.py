@@ -13,17 +13,25 @@ from mdao_rcs.errors import InputError
 
 
 class Evaluation(BaseModel):
-    """One run of the model. An iterate is a design that the line search accepted."""
+    """One run of the model. An iterate is a design that the line search accepted.
+
+    `objective` is the RCS, and `cost` is what is minimised in its place, if anything is.
+    """
 
     design: list[float]
     objective: float
     constraints: dict[str, list[float]]
     violation: float
     is_iterate: bool = False
+    cost: float | None = None
 
     @property
     def is_feasible(self) -> bool:
         return self.violation <= FEASIBLE
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return 0.0 if self.is_feasible else self.violation, self.objective if self.cost is None else self.cost
 
 
 class Check(BaseModel):
@@ -52,7 +60,7 @@ class Stage(BaseModel):
     @property
     def best(self) -> Evaluation:
         """The lowest of the feasible designs or, if there is none, the least infeasible."""
-        return min(self.evaluations, key=lambda one: (0 if one.is_feasible else one.violation, one.objective))
+        return min(self.evaluations, key=lambda one: one.rank)
 
 
 class Checkpoint(BaseModel):
@@ -91,6 +99,10 @@ class Checkpoint(BaseModel):
         checkpoint = cls(case=case)
         checkpoint._path = folder / files.CHECKPOINT
         return checkpoint
+
+    @property
+    def folder(self) -> Path:
+        return self._path.parent
 
     @property
     def evaluations(self) -> list[Evaluation]:

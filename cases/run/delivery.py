@@ -59,6 +59,8 @@ def deliver(case: Case, checkpoint: Checkpoint, result: Result, folder: Path) ->
         "constraints": _constraints(case, result),
         "design": {geometry.variables.name: best.design},
     }
+    if case.trade is not None:
+        summary["aerodynamics"] = {name: case.trade.figures(result.mesh, x) for name, x in designs.items()}
     checkpoint.save()
     summary = {"verdict": verdict(summary), **summary, "seconds": round(checkpoint.seconds, 1)}
     files.write_json(folder / files.SUMMARY, summary, indent=1)

@@ -15,7 +15,7 @@ import mdao_rcs as rcs
 from mdao_rcs.arrays import Floats
 from mdao_rcs.cases.run.case import Case
 from mdao_rcs.cases.run.checkpoint import Checkpoint, Evaluation, Stage
-from mdao_rcs.cases.run.folder import OBJECTIVE
+from mdao_rcs.cases.run.folder import OBJECTIVE, OPTIMIZER_LOGS
 from mdao_rcs.cases.run.history import History
 from mdao_rcs.cases.run.problem import build_problem, case_limits, scale_variables
 from mdao_rcs.cases.run.watcher import Watcher
@@ -45,7 +45,7 @@ class Descent:
 
     def run(self, mesh: rcs.Mesh, start: Floats) -> None:
         gc.collect()  # A finished problem is a web of cycles, and may still hold a matrix.
-        problem = build_problem(self.case, mesh, self._iterations)
+        problem = build_problem(self.case, mesh, self._iterations, self.checkpoint.folder / OPTIMIZER_LOGS)
         Watcher(lambda: self._evaluated(problem), self._accepted).watch(problem.driver)
         problem.setup(mode="rev")
         # OpenMDAO counts the constraints' rows against this mode, but only those of the RCS cost a sweep.
@@ -96,7 +96,7 @@ class Descent:
             self._report(evaluation)
         objective = self.case.settings.objective
         target = -np.inf if objective.target is None else objective.target - objective.margin
-        if evaluation.is_feasible and evaluation.objective <= target:
+        if evaluation.is_feasible and evaluation.objective <= target and self.case.trade is None:
             earlier[-1].is_iterate = True
             raise _Stop("the target was reached")
         if out_of_time(self.case, self.checkpoint):
@@ -115,6 +115,8 @@ class Descent:
 
     def _report(self, evaluation: Evaluation) -> None:
         state = "feasible" if evaluation.is_feasible else f"infeasible by {evaluation.violation:.2g}"
+        if self.case.trade is not None:
+            state = f"{self.case.trade.cost} {evaluation.cost:.3f}  {state}"
         numbers = len(self.stage.iterates), len(self.checkpoint.evaluations), evaluation.objective
         log.info(
             "iteration %3d  evaluation %3d  %8.2f dBsm  %5.0f s  %s", *numbers, self.checkpoint.seconds, state
@@ -128,4 +130,5 @@ def _evaluation(problem: Any, case: Case) -> Evaluation:
         objective=problem.get_val(OBJECTIVE).item(),
         constraints={limit.name: problem.get_val(limit.name).tolist() for limit in limits},
         violation=max(limit.violation(problem.get_val(limit.name)) for limit in limits),
+        cost=None if case.trade is None else problem.get_val(case.trade.cost).item(),
     )

@@ -16,6 +16,7 @@ STUDY = "study.json"
 REFINED = "refined.vtu"
 OVERVIEW = "overview.png"
 REPORT = "report.html"
+OPTIMIZER_LOGS = "optimizer"
 OBJECTIVE = "rcs_objective"
 DESIGNS = ("baseline", "optimized")
 
@@ -31,6 +32,7 @@ def box_path(folder: Path, design: str) -> Path:
 def files_of_a_run(folder: Path) -> list[Path]:
     """Those files in a folder that a run would write."""
     paths = [folder / name for name in (CHECKPOINT, HISTORY, SUMMARY, STUDY, REFINED, OVERVIEW, REPORT)]
+    paths += [folder / OPTIMIZER_LOGS]
     paths += [path(folder, design) for design in DESIGNS for path in (surface_path, box_path)]
     return [path for path in paths if path.exists()]
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import openmdao.api as om
 
+from mdao_rcs.cases.run.case import Case
 from mdao_rcs.cases.run.checkpoint import Evaluation
 from mdao_rcs.cases.run.folder import OBJECTIVE
-from mdao_rcs.cases.run.limits import Limit
+from mdao_rcs.cases.run.problem import case_limits
 
 
 class History:
@@ -18,8 +19,10 @@ class History:
     pass through a problem of their own that only holds values, and a resumed run replays its earlier ones.
     """
 
-    def __init__(self, path: Path, variable: str, limits: list[Limit]) -> None:
-        self._path, self._variable, self._limits = path.absolute(), variable, limits
+    def __init__(self, path: Path, case: Case) -> None:
+        self._path, self._limits = path.absolute(), case_limits(case)
+        self._variables = case.parametrization.variables
+        self._minimised = OBJECTIVE if case.trade is None else case.trade.cost
         self._problem: Any = None
         self._count = 0
 
@@ -37,8 +40,8 @@ class History:
 
     def _record(self, evaluation: Evaluation) -> None:
         values = {
-            self._variable: evaluation.design,
-            OBJECTIVE: evaluation.objective,
+            self._variables.name: evaluation.design,
+            self._minimised: evaluation.objective if evaluation.cost is None else evaluation.cost,
             **evaluation.constraints,
         }
         if self._problem is None:
@@ -51,10 +54,11 @@ class History:
     def _holder(self, values: dict[str, Any]) -> Any:
         problem = om.Problem(reports=False)
         outputs = problem.model.add_subsystem("run", om.IndepVarComp(), promotes=["*"])
+        units = {self._variables.name: "m"} if self._variables.scale is None else {}
         for name, value in values.items():
-            outputs.add_output(name, value, units="m" if name == self._variable else None)
-        problem.model.add_design_var(self._variable)
-        problem.model.add_objective(OBJECTIVE)
+            outputs.add_output(name, value, units=units.get(name))
+        problem.model.add_design_var(self._variables.name)
+        problem.model.add_objective(self._minimised)
         for limit in self._limits:
             problem.model.add_constraint(limit.name, lower=limit.lower, upper=limit.upper)
         # A journal left by a killed run belongs to the file that the recorder is about to replace.

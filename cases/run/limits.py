@@ -10,6 +10,7 @@ from mdao_rcs.cases.inputs.schema import ConstraintsTable
 
 # A design that passes no bound by more than this is feasible.
 FEASIBLE = 1e-5
+_EQUALITY_UNIT = 2.0**-7
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,8 @@ class Limit:
 
     def add_to(self, model: Any) -> None:
         if self.lower == self.upper:
-            model.add_constraint(self.name, equals=self.lower, linear=self.is_linear)
+            # SLSQP ends once a constraint is within its tolerance, which is looser than FEASIBLE.
+            model.add_constraint(self.name, equals=self.lower, linear=self.is_linear, ref=_EQUALITY_UNIT)
             return
         room = np.inf if self.lower is None or self.upper is None else self.upper - self.lower
         margin = 0.0 if self.is_linear else min(self.margin, room / 4)

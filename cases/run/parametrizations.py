@@ -13,12 +13,16 @@ from mdao_rcs.components import FFDComp
 
 @dataclass(frozen=True)
 class Variables:
-    """The design variable: its name in the model, its baseline value and its bounds, in metres."""
+    """The design variable: its name in the model, its baseline value and its bounds.
+
+    It is in metres, unless it mixes kinds of quantity: `scale` is then the optimiser's unit for each.
+    """
 
     name: str
     start: Floats
     lower: Floats
     upper: Floats
+    scale: Floats | None = None
 
 
 class Parametrization(Protocol):

@@ -1,5 +1,6 @@
 """A case as an OpenMDAO problem: geometry, constraints, radar, optimiser."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,27 +10,33 @@ import mdao_rcs as rcs
 from mdao_rcs.cases.run.case import Case
 from mdao_rcs.cases.run.folder import OBJECTIVE
 from mdao_rcs.cases.run.limits import Limit, limits, thickness_names
+from mdao_rcs.cases.run.optimizers import make_driver
 from mdao_rcs.cases.run.radar import Radar
-from mdao_rcs.components import MeshQualityComp, SLSQPDriver, ThicknessComp, VolumeComp
+from mdao_rcs.components import MeshQualityComp, ThicknessComp, VolumeComp
 
 
 def case_limits(case: Case) -> list[Limit]:
-    return limits(case.settings.constraints, case.parametrization.is_linear)
+    traded = [] if case.trade is None else case.trade.limits
+    return traded + limits(case.settings.constraints, case.parametrization.is_linear)
 
 
-def build_problem(case: Case, mesh: rcs.Mesh, iterations: int) -> Any:
+def build_problem(case: Case, mesh: rcs.Mesh, iterations: int, logs: Path = Path()) -> Any:
     """The problem on one mesh of the baseline, ready for `setup(mode="rev")`."""
-    problem = om.Problem(reports=False, driver=_driver(case, iterations))
+    problem = om.Problem(reports=False, driver=make_driver(case.settings.optimizer, iterations, logs))
     model = problem.model
     model.add_subsystem("geometry", case.parametrization.system(mesh), promotes=["*"])
     _add_measures(model, case, mesh)
     Radar.of(case.settings).add_to(model, mesh)
 
     variables = case.parametrization.variables
-    model.add_design_var(variables.name, lower=variables.lower, upper=variables.upper)
-    model.add_objective(OBJECTIVE)
+    model.add_design_var(variables.name, lower=variables.lower, upper=variables.upper, ref=variables.scale)
+    if case.trade is None:
+        model.add_objective(OBJECTIVE)
+    else:
+        case.trade.add_to(model)
     for limit in case_limits(case):
-        limit.add_to(model)
+        if limit.name != OBJECTIVE:  # A trade poses that bound in its own way.
+            limit.add_to(model)
     return problem
 
 
@@ -40,6 +47,8 @@ def scale_variables(problem: Any, case: Case) -> None:
     would take the amplitude to zero, which is that of 20/ln 10 dB at the present slope.
     """
     name = case.parametrization.variables.name
+    if case.parametrization.variables.scale is not None:
+        return
     gradient = problem.compute_totals(OBJECTIVE, name, return_format="array")
     if not gradient.any():
         return
@@ -59,11 +68,3 @@ def _add_measures(model: Any, case: Case, mesh: rcs.Mesh) -> None:
         model.add_subsystem(f"{name}_comp", component, promotes=["vertices", ("thickness", name)])
     if table.volume is not None:
         model.add_subsystem("volume_comp", VolumeComp(mesh=mesh), promotes=["*"])
-
-
-def _driver(case: Case, iterations: int) -> Any:
-    tolerance = case.settings.optimizer.tolerance
-    # The watcher ends the run at the limit; SLSQP's own count also takes in restarts of its Hessian.
-    return SLSQPDriver(
-        maxiter=10 * (iterations + 1), tol=tolerance, disp=False, singular_jac_behavior="ignore"
-    )

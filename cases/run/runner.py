@@ -17,7 +17,6 @@ from mdao_rcs.cases.run.checkpoint import Checkpoint, Stage
 from mdao_rcs.cases.run.delivery import Result, deliver
 from mdao_rcs.cases.run.descent import Descent, out_of_time
 from mdao_rcs.cases.run.history import History
-from mdao_rcs.cases.run.problem import case_limits
 from mdao_rcs.cases.run.verification import verify
 
 log = logging.getLogger(__name__)
@@ -32,7 +31,7 @@ def run_case(case: Case, folder: Path, *, resume: bool = False) -> dict[str, Any
     if checkpoint.evaluations:
         log.info("Resuming after evaluation %d.", len(checkpoint.evaluations))
     files.make(folder)
-    history = History(folder / files.HISTORY, case.parametrization.variables.name, case_limits(case))
+    history = History(folder / files.HISTORY, case)
     with closing(history):
         history.catch_up(checkpoint.evaluations)
         results = _refine_until_verified(case, checkpoint, history)

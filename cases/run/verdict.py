@@ -24,6 +24,12 @@ def verdict(summary: dict[str, Any]) -> list[str]:
         lines.append("Allow more refinements or time, or shorten the edge, before you rely on this design.")
     if (target := summary["target_dbsm"]) is not None:
         lines.append(f"The target of {target:g} dBsm is {'met' if after <= target else 'not met'}.")
+    if "aerodynamics" in summary:
+        least, drag = (summary["aerodynamics"][name]["drag_counts"] for name in ("baseline", "optimized"))
+        lines.append(
+            f"The drag is {drag:.1f} counts: {drag / least - 1:+.1%} on the baseline's {least:.1f}, "
+            "which is the best for drag alone."
+        )
     if "between_dbsm" in summary:
         change = _change(summary["between_baseline_dbsm"], summary["between_dbsm"])
         lines.append(f"Between the samples optimised: {change}.")

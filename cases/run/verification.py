@@ -39,6 +39,10 @@ def doubts(settings: Settings, optimized: float, refined: dict[str, float]) -> l
     found = []
     if gap > tolerance and (target is None or refined[OBJECTIVE] > target):
         found.append(f"The two meshes differ by {gap:.2f} dB, where {tolerance:g} dB is allowed.")
+    if settings.wing and target is not None and optimized <= target < refined[OBJECTIVE]:
+        found.append(
+            f"The RCS is {refined[OBJECTIVE]:.2f} dBsm on the finer mesh, over its bound of {target:g}."
+        )
     for number, limit in enumerate(settings.constraints.rcs, start=1):
         if (level := refined[f"rcs_{number}"]) > limit.max + tolerance:
             found.append(

@@ -52,9 +52,9 @@ def _checked_lattice(lattice: ArrayLike) -> Floats:
     points = finite("the lattice", lattice)
     if points.ndim != 3 or points.shape[2] != 3 or min(points.shape[:2]) < 2:
         raise InputError(f"A lattice has shape (nx, ny, 3), with nx and ny 2 or more, not {points.shape}.")
-    seam = checks.find_seam(points.reshape(-1, 3)).reshape(points.shape[:2]).all(axis=0)
+    seam = checks.find_seam(points.reshape(-1, 3)).reshape(points.shape[:2])
     steps = np.diff(points[..., 1], axis=1)
-    if not ((seam[0] or seam[-1]) and ((steps > 0).all() or (steps < 0).all())):
+    if not ((seam[:, 0].all() or seam[:, -1].all()) and ((steps > 0).all() or (steps < 0).all())):
         raise InputError(
             "The lattice must be half of a wing, running steadily in y from a root in y = 0. "
             'In OpenAeroStruct, make it with "symmetry": True.'

@@ -85,7 +85,8 @@ def _band(inner: Floats, outer: Floats, closes: bool) -> Integers:
     if closes:  # A triangle with three corners on the rim would lie on its own image.
         middles[[0, len(inner) - 2]] = -np.inf, np.inf
     is_inner = np.argsort(middles, kind="stable") < len(inner) - 1
-    i, j = np.cumsum(is_inner) - is_inner, len(inner) + np.cumsum(~is_inner) - ~is_inner
+    i: Integers = np.cumsum(is_inner) - is_inner
+    j = len(inner) + np.arange(len(i)) - i
     return np.stack([i, np.where(is_inner, i, j) + 1, j], axis=1)
 
 

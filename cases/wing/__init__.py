@@ -1,0 +1,1 @@
+"""A flying wing in OpenAeroStruct, whose variables also shape a radar surface."""

@@ -1,0 +1,109 @@
+"""pyOptSparse's optimisers, made to stop when the model, a recorder or the user says so."""
+
+import io
+import signal
+from contextlib import redirect_stdout
+from importlib import import_module
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+from mdao_rcs.errors import InputError
+from mdao_rcs.inputs import one_of
+from mdao_rcs.optional import require
+
+_OPTIMIZERS = "ALPSO", "CONMIN", "IPOPT", "NLPQLP", "NSGA2", "ParOpt", "PSQP", "SLSQP", "SNOPT", "Uno"
+_TERMINATE = 2
+
+
+def sparse_optimizer(name: str, options: dict[str, Any]) -> str:
+    """An optimiser's name as pyOptSparse spells it, if it is installed and takes these options."""
+    name = one_of("the optimiser's name", name, _OPTIMIZERS)
+    package = require("pyoptsparse", f"The optimiser {name}")
+    try:
+        optimizer = getattr(package, name)()
+    except Exception as error:  # What a missing optimiser raises differs from one to the next.
+        raise InputError(
+            f"This pyOptSparse has no {name}: {error}. Install that as pyOptSparse's pages say, or choose another."
+        ) from error
+    for option, value in options.items():
+        try:
+            with redirect_stdout(io.StringIO()):  # It prints each error as well.
+                optimizer.setOption(option, value)
+            if name == "IPOPT" and option not in optimizer.pythonOptions:
+                _try_on_ipopt(option, value)
+        except Exception as error:
+            reason = getattr(error, "message", error)
+            raise InputError(f"{name} refuses the option {option} = {value!r}. {reason}") from error
+    return name
+
+
+def _try_on_ipopt(option: str, value: Any) -> None:
+    """pyOptSparse passes IPOPT's options on unchecked, and only once the run has begun."""
+    empty = SimpleNamespace(objective=np.sum, gradient=np.ones_like)
+    import_module("cyipopt").Problem(n=1, m=0, problem_obj=empty).add_option(option, value)
+
+
+class SparseDriver(om.pyOptSparseDriver):  # type: ignore[misc]
+    """Its parent goes on solving after an error, records failed designs, and takes Ctrl-C for an optimum.
+
+    An exception cannot pass cleanly through a compiled optimiser. So after one, the optimiser is asked to end
+    and gets stale values at no cost until it does; the exception is then raised.
+    Designs at which the model raises AnalysisError are counted in `backoffs`, and are not recorded.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.backoffs = 0
+        self._is_solved = False
+        self._exc_info: Any = None
+        self._values: dict[str, Any] = {}
+
+    def run(self) -> Any:
+        Path(self.options["output_dir"]).mkdir(exist_ok=True)
+        handler = signal.getsignal(signal.SIGINT)
+        try:
+            return super().run()
+        finally:
+            signal.signal(signal.SIGINT, handler)
+
+    def record_iteration(self) -> None:
+        if self._is_solved:
+            super().record_iteration()
+
+    def _run_solve_nonlinear(self) -> Any:
+        self._is_solved = False
+        try:
+            result = super()._run_solve_nonlinear()
+        except om.AnalysisError:
+            self.backoffs += 1
+            raise
+        self._is_solved = True
+        return result
+
+    def _signal_handler(self, *_: Any) -> None:
+        self._exc_info = KeyboardInterrupt, KeyboardInterrupt(), None
+
+    def _objfunc(self, dv_dict: Any) -> Any:
+        if self._exc_info is None or not self._values:
+            values, fail = super()._objfunc(dv_dict)
+            if self._exc_info is None:
+                self._values = self._values if fail else values
+                return values, fail
+            self._values = self._values or values
+        return self._values, _TERMINATE
+
+    def _gradfunc(self, dv_dict: Any, func_dict: Any) -> Any:
+        if self._exc_info is None:
+            gradients, fail = super()._gradfunc(dv_dict, func_dict)
+            if self._exc_info is None:
+                return gradients, fail
+        shapes = {
+            (of, wrt): (np.size(func_dict[of]), np.size(dv_dict[wrt])) for of in func_dict for wrt in dv_dict
+        }
+        return {
+            of: {wrt: np.zeros(shapes[of, wrt]) for wrt in dv_dict} for of in self._nl_responses
+        }, _TERMINATE
