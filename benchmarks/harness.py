@@ -49,7 +49,8 @@ def peak_bytes() -> int:
 
 def warm_up(**options: Any) -> None:
     """Load the compiled kernels, so that no later clock counts that."""
-    rcs.solve(rcs.shapes.almond(0.05), 1e9, LOOK, **options).gradient()
+    for solver in "gmres", options.pop("solver", "lu"):
+        rcs.solve(rcs.shapes.almond(0.05), 1e9, LOOK, solver=solver, **options).gradient()
 
 
 def one_lu(size: int) -> float:

@@ -26,7 +26,7 @@ def job(solver):
     total, seconds = solving + timed(solution.gradient)[0], solution.seconds
     own = [
         seconds["fill"],
-        seconds["solve"] + seconds["adjoint solve"],
+        seconds["solve"] + seconds.get("adjoint solve", 0),
         seconds["sweep"],
         total,
         peak_bytes() / 1e9,

@@ -32,7 +32,7 @@ def one_look(unknowns):
     mesh = rcs.shapes.almond(edge)
     solving, solution = timed(rcs.solve, mesh, FREQUENCY * EDGE / edge, LOOK)
     total = solving + timed(solution.gradient)[0]
-    stages = (solution.seconds[stage] for stage in ("fill", "solve", "adjoint solve", "sweep"))
+    stages = (solution.seconds[stage] for stage in ("fill", "solve", "sweep"))
     return [mesh.unknowns, solution.solver, *stages, total, peak_bytes() / 1e9]
 
 
@@ -70,7 +70,7 @@ def error_rows(axes):
 
 def main():
     growth = [apart(one_look, unknowns) for unknowns in (1500, 3000, 6000, 12600, 25000)]
-    header = ["unknowns", "solver", "fill", "solve", "adjoint solve", "sweep", "total, s", "peak, GB"]
+    header = ["unknowns", "solver", "fill", "solve", "sweep", "total, s", "peak, GB"]
     table(header, growth)
     alone = apart(one_look, 6000, OMP_NUM_THREADS="1")
     table(["one thread / all", *header[2:-1]], [[alone[0], *np.divide(alone[2:-1], growth[2][2:-1])]])

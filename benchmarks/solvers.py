@@ -13,7 +13,7 @@ from scipy.sparse.linalg import LinearOperator, gmres
 import mdao_rcs as rcs
 from benchmarks.harness import EDGE, FREQUENCY, almond_edge, table, timed, warm_up
 from mdao_rcs.linalg.choice import quickest
-from mdao_rcs.linalg.gmres import GMRES
+from mdao_rcs.linalg.gmres import FEW_COLUMNS, GMRES
 from mdao_rcs.linalg.low_rank import compress
 from mdao_rcs.linalg.lu import LU, MixedLU
 from mdao_rcs.linalg.matrix import Matrix
@@ -48,8 +48,11 @@ def grid_rows(unknowns, formulation):
         # The EFIE's adjoint vectors are its currents.
         solves = 1 if formulation == "efie" else 2
         for looks, b in zip(LOOKS, sides, strict=True):
-            seconds = timed(solver.solve, b)[0]
-            times[name, looks] = filling + making + seconds * np.array([1, solves])
+            if name == "gmres" and solves == 2 and b.shape[1] <= FEW_COLUMNS:
+                seconds = timed(solver.solve_both, b, b.conj())[0] * np.ones(2)
+            else:
+                seconds = timed(solver.solve, b)[0] * np.array([1, solves])
+            times[name, looks] = filling + making + seconds
     for looks, b in zip(LOOKS, sides, strict=True):
         auto = quickest(*b.shape, formulation == "efie", spare=np.inf)
         excess = times[auto, looks] / np.min([times[name, looks] for name in makers], axis=0)

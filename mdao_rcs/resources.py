@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,6 +15,7 @@ from threadpoolctl import ThreadpoolController
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+Map = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
 
 # The control groups' folder and, in it, the limit, the usage and the statistic that counts droppable cache.
 _CGROUPS = (
@@ -36,13 +37,19 @@ def at_most_threads(count: int) -> AbstractContextManager[object]:
 
 def in_threads(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
     """Each task's result, in the tasks' order, so that sums come out the same from run to run."""
-    workers = min(threads(), len(tasks))
+    with thread_pool(len(tasks)) as spread:
+        yield from spread(work, tasks)
+
+
+@contextmanager
+def thread_pool(most: int = sys.maxsize) -> Iterator[Map]:
+    """A `map` that fills the cores. BLAS runs on one thread meanwhile, as its idle ones would spin beside these."""
+    workers = min(threads(), most)
     if workers < 2:
-        yield from map(work, tasks)
+        yield map
         return
-    # The tasks fill the cores, so BLAS runs on one thread for as long as they last.
     with at_most_threads(1), ThreadPoolExecutor(workers) as pool:
-        yield from pool.map(work, tasks)
+        yield pool.map
 
 
 def free_memory(sharers: int = 1) -> int:

@@ -42,12 +42,12 @@ def compiled(kernel: Kernel, mode: Mode) -> Loop:
     return cached_jit(loop, _SIGNATURE)  # type: ignore[no-any-return]
 
 
-def cached_jit(function: Callable[..., Any], *signature: Any) -> Any:
+def cached_jit(function: Callable[..., Any], *signature: Any, **options: Any) -> Any:
     """numba's compilation of a function, kept on disk wherever some cache folder can be written."""
     try:
-        return numba.njit(*signature, nogil=True, cache=True)(function)
+        return numba.njit(*signature, nogil=True, cache=True, **options)(function)
     except RuntimeError:
-        return numba.njit(*signature, nogil=True)(function)
+        return numba.njit(*signature, nogil=True, **options)(function)
 
 
 def across_lanes(records: Numbers) -> Floats:

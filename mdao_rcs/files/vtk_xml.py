@@ -20,7 +20,10 @@ from mdao_rcs.files.vtk_cells import POLYGON, STRIP, typed_cells
 from mdao_rcs.geometry.mesh import Mesh
 
 _RAW = re.compile(rb"""<AppendedData\s+encoding=["']raw["']\s*>\s*_""")
-_DECOMPRESS: dict[str, Callable[[bytes], bytes]] = {"vtkZLibDataCompressor": zlib.decompress, "vtkLZMADataCompressor": lzma.decompress}
+_DECOMPRESS: dict[str, Callable[[bytes], bytes]] = {
+    "vtkZLibDataCompressor": zlib.decompress,
+    "vtkLZMADataCompressor": lzma.decompress,
+}
 
 
 def read(path: Path) -> Cells:

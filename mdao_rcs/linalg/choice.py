@@ -1,10 +1,12 @@
 """Which solver to use, and what to do when an iterative one fails."""
 
 import logging
+from collections.abc import Callable
+from typing import TypeVar
 
 from mdao_rcs.arrays import Complexes
 from mdao_rcs.errors import InputError
-from mdao_rcs.linalg.gmres import GMRES, largest_space
+from mdao_rcs.linalg.gmres import FEW_COLUMNS, GMRES, largest_space
 from mdao_rcs.linalg.lu import LU, MixedLU
 from mdao_rcs.linalg.matrix import Matrix
 from mdao_rcs.linalg.protocol import NotConvergedError, Solver
@@ -12,6 +14,8 @@ from mdao_rcs.linalg.scalapack import ScaLAPACK
 from mdao_rcs.parallel.library import scalapack
 
 log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
 
 SOLVERS = ("auto", "lu", "mixed", "gmres", "scalapack")
 
@@ -28,21 +32,29 @@ class ChosenSolver:
         self.used = ""
 
     def solve(self, b: Complexes) -> Complexes:
-        return self._run(b, transposed=False)
+        return self._run(lambda solver: solver.solve(b), b)
 
     def solve_transposed(self, b: Complexes) -> Complexes:
-        return self._run(b, transposed=True)
+        return self._run(lambda solver: solver.solve_transposed(b), b)
 
-    def _run(self, b: Complexes, transposed: bool) -> Complexes:
+    def solve_with(self, b: Complexes, c: Complexes) -> tuple[Complexes, Complexes | None]:
+        """x with Z x = b, and y with Zᵀy = c if the same passes over the matrix can give it."""
+
+        def work(solver: Solver) -> tuple[Complexes, Complexes | None]:
+            if isinstance(solver, GMRES) and b.shape[1] == c.shape[1] <= FEW_COLUMNS:
+                return solver.solve_both(b, c)
+            return solver.solve(b), None
+
+        return self._run(work, b)
+
+    def _run(self, work: Callable[[Solver], Result], b: Complexes) -> Result:
         try:
-            solver = self._ready(self._choice(*b.shape))
-            return solver.solve_transposed(b) if transposed else solver.solve(b)
+            return work(self._ready(self._choice(*b.shape)))
         except NotConvergedError as error:
             log.log(
                 logging.INFO if self._name == "auto" else logging.WARNING, "%s; falling back to LU", error
             )
-        solver = self._ready("lu")
-        return solver.solve_transposed(b) if transposed else solver.solve(b)
+        return work(self._ready("lu"))
 
     def _choice(self, size: int, columns: int) -> str:
         team = self._matrix.team
@@ -72,7 +84,8 @@ class ChosenSolver:
 def extra_memory(name: str, size: int, columns: int = 1) -> float:
     """The most that a solver takes beside the matrix, as a share of that."""
     if name == "gmres":
-        return min(0.08, 1200 / size) + 2 * largest_space(size, columns) / size
+        vectors = 2 * largest_space(size, columns) * (2 if columns <= FEW_COLUMNS else 1)
+        return min(0.06, 900 / size) + vectors / size
     return 0.5 if name == "mixed" else 0.0
 
 
@@ -85,14 +98,17 @@ def quickest(
     """
     if size < 1000:
         return "lu"
-    factoring, many = size / 17, columns > 1
-    # The adjoint often follows. It is a second solve, unless reciprocity gives it.
+    factoring, many = size / 20, columns > 1
+    # The adjoint often follows. It is a second solve, unless reciprocity or the same passes give it.
     solves = 1.0 if symmetric else 1.5
+    if columns <= FEW_COLUMNS and not symmetric:
+        iterating = 110.0 + 24 * columns
+    else:
+        iterating = solves * (1.15 if symmetric else 1) * (95 + 1.9 * columns if many else 70)
     times = {
-        "lu": factoring + solves * (2 + columns / 3),
-        "mixed": 0.55 * factoring + 12 + solves * (27 + columns if many else 10),
-        "gmres": 0.05 * factoring
-        + solves * (1.3 if symmetric else 1) * (155 + 1.5 * columns if many else 100),
+        "lu": factoring + solves * (2 + columns / 4),
+        "mixed": 0.55 * factoring + 25 + solves * (22 + 0.8 * columns if many else 10),
+        "gmres": 0.03 * factoring + iterating,
     }
     return min(
         (name for name in names if extra_memory(name, size, columns) <= max(spare, 0)), key=times.__getitem__

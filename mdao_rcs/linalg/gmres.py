@@ -17,12 +17,15 @@ from mdao_rcs.linalg.matrix import Matrix
 from mdao_rcs.linalg.protocol import TOLERANCE, NotConvergedError
 from mdao_rcs.linalg.schwarz import Schwarz
 from mdao_rcs.parallel.team import Team
+from mdao_rcs.resources import thread_pool
 
 log = logging.getLogger(__name__)
 
 Operator = Callable[[Complexes], Complexes]
 
 MOST_ITERATIONS = 400
+# Up to so many columns, `solve_both` costs no more than `solve`.
+FEW_COLUMNS = 4
 
 
 def largest_space(size: int, columns: int) -> int:
@@ -42,25 +45,45 @@ class GMRES:
             raise NotConvergedError("a patch of the preconditioner is singular") from error
 
     def solve(self, b: Complexes) -> Complexes:
-        return self._solved(b, transposed=False)
+        return self._one_way(b, transposed=False)
 
     def solve_transposed(self, b: Complexes) -> Complexes:
-        return self._solved(b, transposed=True)
+        return self._one_way(b, transposed=True)
 
-    def _solved(self, b: Complexes, transposed: bool) -> Complexes:
-        """The true residual is checked, and where round-off has spoilt it another cycle follows."""
-        team, target = self._matrix.team, TOLERANCE * np.linalg.norm(b, axis=0)
+    def solve_both(self, b: Complexes, c: Complexes) -> tuple[Complexes, Complexes]:
+        """x with Z x = b and y with Zᵀy = c, for about the price of one: b and c have the same few columns.
+
+        The two matrices have one spectrum, so stacked as one system they need no more iterations than either.
+        """
+        size = len(b)
+        with thread_pool() as spread:
+
+            def precondition(stacked: Complexes) -> Complexes:
+                apply = self.preconditioner.apply
+                return np.vstack([apply(stacked[:size], False), apply(stacked[size:], True)])
+
+            product = partial(self._matrix.times_both, spread=spread)
+            x = _solved(product, precondition, np.vstack([b, c]), self._matrix.team)
+        return x[:size], x[size:]
+
+    def _one_way(self, b: Complexes, transposed: bool) -> Complexes:
         product, precondition = (
             partial(f, transposed=transposed) for f in (self._matrix.times, self.preconditioner.apply)
         )
-        x, residual, excess = np.zeros_like(b), b, np.inf
-        while excess > 1:
-            x += _cycle(product, precondition, residual, target / 2, team)
-            residual = b - product(x)
-            before, excess = excess, team.shared((np.linalg.norm(residual, axis=0) / target).max())
-            if not excess < max(min(before, 1e6) / 10, 1):
-                raise NotConvergedError(f"GMRES stalls at a residual of {excess * TOLERANCE:.0e}")
-        return x
+        return _solved(product, precondition, b, self._matrix.team)
+
+
+def _solved(product: Operator, precondition: Operator, b: Complexes, team: Team) -> Complexes:
+    """The true residual is checked, and where round-off has spoilt it another cycle follows."""
+    target = TOLERANCE * np.linalg.norm(b, axis=0)
+    x, residual, excess = np.zeros_like(b), b, np.inf
+    while excess > 1:
+        x += _cycle(product, precondition, residual, target / 2, team)
+        residual = b - product(x)
+        before, excess = excess, team.shared((np.linalg.norm(residual, axis=0) / target).max())
+        if not excess < max(min(before, 1e6) / 10, 1):
+            raise NotConvergedError(f"GMRES stalls at a residual of {excess * TOLERANCE:.0e}")
+    return x
 
 
 def _cycle(product: Operator, precondition: Operator, b: Complexes, target: Floats, team: Team) -> Complexes:

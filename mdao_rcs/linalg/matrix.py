@@ -7,8 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from mdao_rcs.arrays import Complexes, Floats, Integers
+from mdao_rcs.linalg.two_way import both_products
 from mdao_rcs.parallel.layout import Layout
 from mdao_rcs.parallel.team import ALONE, Team
+from mdao_rcs.resources import Map
 
 
 @dataclass(frozen=True)
@@ -40,4 +42,12 @@ class Matrix:
             product[columns] = (x[rows].T @ self.share).T
         else:
             product[rows] = self.share @ x[columns]
+        return self.team.summed(product)
+
+    def times_both(self, stacked: Complexes, spread: Map) -> Complexes:
+        """Z x above Zᵀy, for x above y, (2N, columns)."""
+        rows, columns = self.layout.rows.unknowns, self.layout.columns.unknowns
+        product = np.zeros(stacked.shape, dtype=complex)
+        (x, y), (forward, backward) = np.split(stacked, 2), np.split(product, 2)
+        forward[rows], backward[columns] = both_products(self.share, x[columns], y[rows], spread)
         return self.team.summed(product)

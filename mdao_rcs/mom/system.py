@@ -1,12 +1,14 @@
 """One linear system and its solutions: the whole body's, or the even or the odd part of a half model's."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from mdao_rcs.arrays import Complexes, Floats, Integers
 from mdao_rcs.errors import InputError
 from mdao_rcs.linalg.choice import ChosenSolver
+from mdao_rcs.linalg.gmres import FEW_COLUMNS
 from mdao_rcs.linalg.low_rank import LowRank, compress
 from mdao_rcs.linalg.matrix import Matrix
 from mdao_rcs.linalg.protocol import Solver
@@ -56,18 +58,21 @@ class System:
         with watch("fill"):
             excitation = team.shared(compress(problem.excitation(basis, sources.distinct)[0]))
             chosen = ChosenSolver(solver, _matrix(problem, basis, team), problem.symmetric)
+        reciprocal = problem.symmetric and np.array_equal(sources.distinct, receivers.distinct)
         with watch("solve"):
-            self.currents = LowRank(
-                _finite(chosen.solve(excitation.basis)), excitation.weights[:, sources.index]
-            )
+            if reciprocal or len(receivers.distinct) > FEW_COLUMNS:
+                currents, adjoints = chosen.solve(excitation.basis), None
+            else:
+                currents, adjoints = chosen.solve_with(excitation.basis, self._reception.basis)
+        self.currents = LowRank(_finite(currents), excitation.weights[:, sources.index])
         self.solver_name = chosen.used
         self._solver: Solver | None = chosen
-        self._adjoints: LowRank | None = None
 
-        if problem.symmetric and np.array_equal(sources.distinct, receivers.distinct):
+        if adjoints is not None:
+            self._keep(adjoints, self._reception.weights)
+        elif reciprocal:
             # By reciprocity each receiver's adjoint vector is the current that it would excite.
-            weights = excitation.weights[:, receivers.index] / problem.share
-            self._solver, self._adjoints = None, LowRank(self.currents.basis, weights)
+            self._keep(currents, excitation.weights / problem.share)
 
     def received(self) -> Complexes:
         """cᵀx for each look."""
@@ -81,16 +86,23 @@ class System:
         return np.asarray(np.einsum("lr,rl->l", products[self._receivers.index], self.currents.weights))
 
     def adjoints(self) -> LowRank:
-        """(N, looks), ψ with Zᵀψ = c. The first call solves for them, and then frees the matrix."""
-        if self._adjoints is None:
-            assert self._solver is not None
-            waves = self._receivers.distinct
-            check_memory(self.basis.size, matrices=0, vectors=2 * len(waves), team=self._team)
+        """(N, looks), ψ with Zᵀψ = c. They are solved for now, unless they came with the currents."""
+        if self._solver is not None:
+            vectors = 2 * len(self._receivers.distinct)
+            check_memory(self.basis.size, matrices=0, vectors=vectors, team=self._team)
             with self._watch("adjoint solve"):
-                reception = self._team.shared(compress(self._problem.reception(self.basis.source, waves)[0]))
-                solved = _finite(self._solver.solve_transposed(reception.basis))
-            self._solver, self._adjoints = None, LowRank(solved, reception.weights[:, self._receivers.index])
+                self._keep(self._solver.solve_transposed(self._reception.basis), self._reception.weights)
         return self._adjoints
+
+    @cached_property
+    def _reception(self) -> LowRank:
+        waves = self._receivers.distinct
+        return self._team.shared(compress(self._problem.reception(self.basis.source, waves)[0]))
+
+    def _keep(self, basis: Complexes, weights: Complexes) -> None:
+        """Store the distinct receivers' adjoint vectors, and let the matrix go."""
+        self._adjoints = LowRank(_finite(basis), weights[:, self._receivers.index])
+        self._solver = None
 
 
 def _matrix(problem: Problem, basis: Basis, team: Team) -> Matrix:

@@ -11,6 +11,8 @@ from mdao_rcs.linalg.choice import ChosenSolver, quickest
 from mdao_rcs.linalg.low_rank import compress
 from mdao_rcs.linalg.lu import LU
 from mdao_rcs.linalg.matrix import Matrix
+from mdao_rcs.linalg.two_way import both_products
+from mdao_rcs.resources import thread_pool
 
 NAMES = ["lu", "mixed", "gmres", "auto"]
 
@@ -30,6 +32,25 @@ def test_both_solves_invert_the_matrix(name, size, columns):
     np.testing.assert_allclose(solver.solve(matrix @ x), x, atol=1e-10)
     np.testing.assert_allclose(solver.solve_transposed(matrix.T @ x), x, atol=1e-10)
     assert name in (solver.used, "auto")
+
+
+@given(st.integers(0, 300), st.integers(0, 700), st.integers(1, 4))
+def test_one_pass_gives_both_products_whatever_the_threads(rows, columns, width):
+    matrix, x, y = noise(0, rows, columns), noise(1, columns, width), noise(2, rows, width)
+    with thread_pool() as spread:
+        forward, backward = both_products(matrix, x, y, spread)
+    np.testing.assert_allclose(forward, matrix @ x, atol=1e-11)
+    np.testing.assert_allclose(backward, matrix.T @ y, atol=1e-11)
+    np.testing.assert_array_equal(backward, both_products(matrix, x, y, map)[1])
+
+
+@given(st.integers(100, 500), st.integers(1, 4))
+def test_gmres_solves_both_ways_at_once(size, columns):
+    matrix = noise(size, size, size) + 4 * np.sqrt(size) * np.eye(size)
+    x, y = noise(1, size, columns), noise(2, size, columns)
+    np.testing.assert_allclose(
+        chosen("gmres", matrix).solve_with(matrix @ x, matrix.T @ y), [x, y], atol=1e-10
+    )
 
 
 def test_lu_factors_in_place():
@@ -68,7 +89,7 @@ def test_rcs_and_gradient_equal_those_by_lu(name, formulation):
 def test_the_choice_follows_size_looks_and_memory():
     assert quickest(500, 1, False, spare=9) == "lu"
     assert quickest(12600, 1, False, spare=9) == "gmres"
-    assert quickest(4000, 40, False, spare=9) == "mixed"
+    assert quickest(5000, 40, False, spare=9) == "mixed"
     assert quickest(12600, 150, False, spare=0.1) == "lu"
 
 
