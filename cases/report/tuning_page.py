@@ -25,7 +25,12 @@ def write_tuning_report(folder: Path) -> Path:
     save(overview, folder / files.OVERVIEW)
     history = data_url(_history(levels, study["band"]["label"])) if len(levels) > 1 else None
     return write_page(
-        folder, "tuning.html", summary=summary, table=study["table"], overview=data_url(overview), history=history
+        folder,
+        "tuning.html",
+        summary=summary,
+        table=study["table"],
+        overview=data_url(overview),
+        history=history,
     )
 
 
@@ -49,7 +54,9 @@ def _draw_band(axes: Any, band: dict[str, Any]) -> None:
         marker = "s" if len(frequencies) == 1 else None
         axes.plot(frequencies, band[design], marker=marker, color=COLOURS[design], label=LABELS[design])
     label = "On the mesh optimised"
-    axes.plot(samples[:, 0] / HERTZ[unit], samples[:, 1], "o", color=COLOURS["optimized"], mfc="none", label=label)
+    axes.plot(
+        samples[:, 0] / HERTZ[unit], samples[:, 1], "o", color=COLOURS["optimized"], mfc="none", label=label
+    )
     if band["target"] is not None:
         axes.axhline(band["target"], color=ACCENT, lw=1, ls="--", label="Target")
     style(axes, f"Frequency ({unit})", band["label"], "Across the band, on the finer mesh")
@@ -60,7 +67,9 @@ def _history(levels: list[float], label: str) -> Figure:
     figure = new_figure(3.2)
     axes, runs = figure.subplots(), np.arange(1, len(levels) + 1)
     axes.plot(runs, levels, "x", color=COLOURS["baseline"], ms=4, label="Each run")
-    axes.step(runs, np.minimum.accumulate(levels), where="post", color=COLOURS["optimized"], label="Best so far")
+    axes.step(
+        runs, np.minimum.accumulate(levels), where="post", color=COLOURS["optimized"], label="Best so far"
+    )
     style(axes, "Run of the model", f"Largest {label}")
     axes.legend(fontsize="small")
     return figure

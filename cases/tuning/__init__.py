@@ -1,0 +1,1 @@
+"""Cases with ports: an antenna to match, and a scatterer to load."""
