@@ -79,7 +79,7 @@ def write_front(case: Case, reductions: Sequence[float], folder: Path, resume: b
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m mdao_rcs.cases.tradeoff", description=__doc__)
     parser.add_argument("case", nargs="?", default="wing", help="a case file with a [wing]")
-    parser.add_argument("--reductions", nargs="+", type=float, default=[2, 5, 8, 11, 13, 15], help="in dB")
+    parser.add_argument("--reductions", nargs="+", type=float, default=[2, 5, 8, 11, 13], help="in dB")
     parser.add_argument("-o", "--output", type=Path, default=Path("runs", "tradeoff"), help="the folder")
     parser.add_argument("--resume", action="store_true", help="go on with an interrupted sweep")
     arguments = parser.parse_args(argv)
