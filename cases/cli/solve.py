@@ -51,19 +51,20 @@ def run(arguments: Namespace) -> None:
 
 
 def _sweep(mesh: rcs.Mesh, looks: rcs.Looks, arguments: Namespace) -> tuple[Complexes, Floats]:
-    solve_at = partial(_amplitudes, mesh, looks, given.solver_options(arguments))
+    solve_at = partial(_amplitudes, mesh, looks, given.solver_options(arguments), arguments.frequency)
     band = Team.of(None).make(Band, solve_at, arguments.frequency, rcs.memory_needed(mesh))
     amplitudes = np.array(band.map(np.asarray))
     return amplitudes, decibels(np.abs(amplitudes) ** 2)
 
 
 def _amplitudes(
-    mesh: rcs.Mesh, looks: rcs.Looks, options: dict[str, Any], frequency: float, comm: Team
+    mesh: rcs.Mesh, looks: rcs.Looks, options: dict[str, Any], band: Floats, frequency: float, comm: Team
 ) -> Complexes:
-    start = time.monotonic()
-    with busy(in_hertz(frequency)):
+    place = sum(other >= frequency for other in band)  # The highest is solved first.
+    start, label = time.monotonic(), f"{in_hertz(frequency)} ({place} of {len(band)})"
+    with busy(label):
         amplitudes = rcs.solve(mesh, frequency, looks, comm=comm, **options).amplitude
-    log.info("Solved %s in %.1f s", in_hertz(frequency), time.monotonic() - start)
+    log.info("Solved %s in %.1f s", label, time.monotonic() - start)
     return amplitudes
 
 

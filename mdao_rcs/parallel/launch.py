@@ -1,6 +1,7 @@
 """Whether an MPI launcher started this process, and whether it matches the MPI library."""
 
 import os
+import sys
 from typing import Any
 
 from mdao_rcs.errors import InputError
@@ -22,17 +23,36 @@ def launched() -> tuple[int, int]:
 
 
 def mpi() -> Any:
-    """mpi4py's MPI module."""
+    """mpi4py's MPI module, started."""
+    module = _imported()
+    vendor = module.get_vendor()[0]
+    if not module.Is_initialized():
+        # Under Open MPI's launcher another library aborts as it starts, with no word of the cause.
+        if _LAUNCHERS[0][0] in os.environ and vendor != "Open MPI":
+            raise _mismatch("the launcher is Open MPI's", vendor)
+        module.Init_thread()
+    if module.COMM_WORLD.size == 1 < launched()[0]:
+        raise _mismatch(f"the launcher started {launched()[0]} ranks, but each is alone", vendor)
+    return module
+
+
+def _imported() -> Any:
     try:
+        import mpi4py
+
+        if "mpi4py.MPI" not in sys.modules:
+            mpi4py.rc(initialize=False, finalize=True)
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         raise InputError(
             'several ranks and solver="scalapack" need mpi4py and an MPI library. In a clone of mdao-rcs, '
             f'run: pip install ".[mpi]" ({str(error).splitlines()[0]})'
         ) from error
-    if MPI.COMM_WORLD.size == 1 < launched()[0]:
-        raise InputError(
-            f"the launcher started {launched()[0]} ranks, but each is alone: it does not match the MPI library, "
-            f"{MPI.get_vendor()[0]}. Use that library's own mpiexec; the mpi extra puts one beside python"
-        )
     return MPI
+
+
+def _mismatch(symptom: str, vendor: str) -> InputError:
+    return InputError(
+        f"{symptom}: it does not match the MPI library, {vendor}. "
+        "Use that library's own mpiexec; the mpi extra puts one beside python"
+    )

@@ -18,7 +18,7 @@ SETTING = "MDAO_RCS_SCALAPACK"
 @cache
 def scalapack() -> ctypes.CDLL:
     """The libraries that the setting names; else the mpi extra's MKL or the system's, as suits the MPI."""
-    vendor, running = mpi().get_vendor()[0], _loaded_mpis()
+    vendor, running = mpi().get_vendor()[0], _running_mpi()
     paths = [path for path in os.environ.get(SETTING, "").split(os.pathsep) if path]
     if vendor == "Open MPI":
         paths = paths or _system("openmpi") or _mkl("openmpi")
@@ -53,6 +53,12 @@ def _mkl(flavour: str) -> list[str]:
 def _system(flavour: str) -> list[str]:
     found = ctypes.util.find_library(f"scalapack-{flavour}") or ctypes.util.find_library("scalapack")
     return [found] if found else []
+
+
+@cache
+def _running_mpi() -> set[str]:
+    """Noted once, before any ScaLAPACK is tried: one that is refused leaves its own MPI loaded."""
+    return _loaded_mpis()
 
 
 def _loaded_mpis() -> set[str]:

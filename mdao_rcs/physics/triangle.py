@@ -50,8 +50,9 @@ class Triangle:
         return (b - a).cross(c - a) * 0.5
 
     @cached_property
-    def inverse_area(self) -> Any:
-        return 1 / self.area_vector.norm()
+    def inverse_area(self) -> Scalar:
+        inverse: Scalar = 1 / self.area_vector.norm()
+        return inverse
 
     @cached_property
     def normal(self) -> Vector:

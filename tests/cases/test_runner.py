@@ -140,7 +140,7 @@ def test_a_run_short_of_memory_is_delivered_unverified(monkeypatch):
     phi = ('"160:180:10"', "180"), ('["VV", "HH"]', '"VV"')
     mesh = rcs.shapes.almond(0.025, symmetry="y")
     # Room for a look in the mirror plane, but neither for a finer mesh nor for a full turn of looks.
-    monkeypatch.setattr("mdao_rcs.mom.limits.free_memory", lambda: rcs.memory_needed(mesh))
+    monkeypatch.setattr("mdao_rcs.parallel.team.free_memory", lambda _: rcs.memory_needed(mesh))
     assert (
         command("optimize", write_case(("iterations = 4", "iterations = 1"), *phi), "-o", "run").status == 0
     )

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mdao_rcs as rcs
+from benchmarks import bodies
 from mdao_rcs.codegen import loops
 from mdao_rcs.mom import integral
-from tests import bodies
 
 LOOKS = rcs.monostatic(80, 170, ["VV", "HH"]) + rcs.bistatic((40, 300), 110, 75, ["HV", "VH"])
 ALMOND = rcs.shapes.almond(0.035)

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import mdao_rcs as rcs
+from benchmarks import bodies
 from mdao_rcs import resources
 from mdao_rcs.mom.looks import receiver_waves, source_waves
-from tests import bodies
 
 CUBE, PLATE, LOOK = rcs.shapes.box(1, 0.5), rcs.shapes.plate(1, 1, 0.5), rcs.monostatic()
 

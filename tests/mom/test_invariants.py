@@ -5,41 +5,29 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.constants import speed_of_light
-from scipy.special import roots_legendre
 from threadpoolctl import threadpool_limits
 
 import mdao_rcs as rcs
+from benchmarks import bodies
+from benchmarks.closed_forms import FREQUENCY, POLARIZATIONS, energy_error, reciprocity_error
 from mdao_rcs.mom.assembly import add_block
 from mdao_rcs.mom.basis import Basis
 from mdao_rcs.mom.problem import Problem
-from tests import bodies
 
-POLARIZATIONS = ["VV", "HH", "VH", "HV"]
 LOOKS = rcs.bistatic((40, 300), 110, 75, POLARIZATIONS) + rcs.monostatic(70, 180, ["VV", "HH"])
 JUNCTIONS = {"finned box": bodies.finned_box(0.25), "tee": bodies.tee(0.25), "one-sided": bodies.moebius(24)}
-FREQUENCY = 1e8
 
 
 @pytest.mark.parametrize("name", JUNCTIONS)
 @pytest.mark.parametrize(("formulation", "tolerance"), [("efie", 1e-12), ("auto", 5e-3)])
 def test_reciprocity(name, formulation, tolerance):
-    looks = LOOKS[:4] + rcs.bistatic((110, 75), 40, 300, [letters[::-1] for letters in POLARIZATIONS])
-    there, back = rcs.solve(JUNCTIONS[name], FREQUENCY, looks, formulation=formulation).amplitude.reshape(
-        2, 4
-    )
-    assert np.abs(there - back).max() < tolerance * np.abs(there).max()
+    assert reciprocity_error(JUNCTIONS[name], formulation=formulation) < tolerance
 
 
 @pytest.mark.parametrize("name", JUNCTIONS)
 @pytest.mark.parametrize(("formulation", "tolerance"), [("efie", 1e-3), ("auto", 5e-3)])
 def test_optical_theorem(name, formulation, tolerance):
-    cosines, weights = roots_legendre(12)
-    theta, phi = np.degrees(np.arccos(cosines))[:, None, None], np.arange(0, 360, 15.0)[:, None]
-    looks = rcs.bistatic((60, 30), 120, 210, "VV") + rcs.bistatic((60, 30), theta, phi, ["VV", "VH"])
-    solution = rcs.solve(JUNCTIONS[name], FREQUENCY, looks, formulation=formulation)
-    scattered = weights @ solution.rcs[1:].reshape(12, 24, 2).sum(axis=2).mean(axis=1) / 2
-    extinguished = -np.sqrt(4 * np.pi) * solution.amplitude[0].imag * speed_of_light / (2 * np.pi * FREQUENCY)
-    assert scattered == pytest.approx(extinguished, rel=tolerance)
+    assert energy_error(JUNCTIONS[name], formulation=formulation) < tolerance
 
 
 def test_a_finned_body_converges_and_nears_a_thin_solid_fin():

@@ -10,11 +10,11 @@ import pytest
 from mpi4py import MPI
 
 import mdao_rcs as rcs
+from benchmarks import bodies
 from mdao_rcs import resources
 from mdao_rcs.linalg import gmres
 from mdao_rcs.mom.problem import Problem
 from mdao_rcs.parallel.team import Team
-from tests import bodies
 
 WORLD = MPI.COMM_WORLD
 LOOKS = rcs.monostatic(80, 170, ["VV", "HH"]) + rcs.bistatic((40, 300), 110, 75, "HV")
