@@ -1,16 +1,43 @@
-"""The adjoint against differences: a study of step sizes, the almond's 56 derivatives, and the cube's three.
+"""The adjoint against the other modes, against steps of every size, and on the almond's 56 variables.
 
-python -m benchmarks.derivatives [steps] [almond] [cube]
+python -m benchmarks.derivatives [agreement] [steps] [almond]
 """
 
 import sys
-import time
 
 import numpy as np
 
 import mdao_rcs as rcs
-from benchmarks.harness import EDGE, FREQUENCY, IMAGES, LOOK, apart, peak_bytes, table, timed, warm_up
+from benchmarks import bodies
+from benchmarks.harness import EDGE, FREQUENCY, IMAGES, LOOK, table
 from mdao_rcs.cases.report.canvas import new_figure, save, style
+
+
+def agreement():
+    """The largest difference between any two of adjoint, tangent and complex step, over the derivative."""
+    almond, random = rcs.shapes.almond(0.02), np.random.default_rng(0)
+    meshes = {
+        "almond": almond,
+        "almond at a tenth of its thickness": almond.moved(almond.vertices * [1, 1, 0.1]),
+        "cube": rcs.shapes.box(1, 0.2),
+        "plate": rcs.shapes.plate(1, 1, 0.1),
+        "half box with a fin": bodies.finned_box(0.25, "y"),
+    }
+    looks = rcs.monostatic(80, 170, ["VV", "HH"]) + rcs.bistatic((40, 300), 110, 75, ["HV", "VH"])
+
+    def spread(mesh, formulation):
+        frequency, direction = bodies.frequency_for(mesh), random.standard_normal(mesh.vertices.shape)
+        solution = rcs.solve(mesh, frequency, looks, formulation=formulation)
+        stepped = mesh.moved(mesh.vertices + 1e-30j * direction)
+        slopes = [
+            [np.sum(solution.gradient(weights) * direction) for weights in np.eye(len(looks))],
+            solution.tangent([direction])[0],
+            rcs.complex_step(stepped, frequency, looks, formulation=formulation).rcs.imag * 1e30,
+        ]
+        return f"{np.ptp(slopes, axis=0).max() / np.abs(slopes).max():.0e}"
+
+    rows = ([name, spread(mesh, "auto"), spread(mesh, "efie")] for name, mesh in meshes.items())
+    table(["body", "default", "EFIE"], rows)
 
 
 def steps():
@@ -62,27 +89,7 @@ def almond():
     print(f"\n56 derivatives: the worst is off by {worst:.1e} of the largest")
 
 
-def cube_job():
-    warm_up()
-    mesh, start = rcs.shapes.box(1, 0.048), time.process_time()
-    seconds, slopes = timed(lambda: np.sum(rcs.solve(mesh, 5e8, LOOK).gradient() * mesh.vertices, axis=0))
-    return [
-        mesh.unknowns,
-        seconds,
-        (time.process_time() - start) / 60,
-        round(peak_bytes() / 1e6),
-        str(slopes.round(3)),
-    ]
-
-
-def cube():
-    table(
-        ["unknowns", "seconds", "CPU minutes", "peak, MB", "d RCS / d length, width, height"],
-        [apart(cube_job)],
-    )
-
-
 if __name__ == "__main__":
-    for study in (steps, almond, cube):
+    for study in (agreement, steps, almond):
         if study.__name__ in sys.argv[1:] or not sys.argv[1:]:
             study()

@@ -4,8 +4,10 @@ python -m benchmarks.validation
 """
 
 import sys
+import warnings
 
 import numpy as np
+from PIL import Image
 from scipy.spatial.transform import Rotation
 
 import mdao_rcs as rcs
@@ -60,6 +62,8 @@ def compare(title, name, make, axes):
 def main():
     if not austin.FOLDER.is_dir():
         return f"skipped: the reference data is not in {austin.FOLDER}. Set MDAO_RCS_DATA to its folder"
+    # The sphere at 10 MHz is warned of for the sake of thin bodies, which it is not.
+    warnings.filterwarnings("ignore", ".*thin bodies", rcs.AccuracyWarning)
     figure = new_figure(14, width=9)
     # The aircraft's second file gives the same curves, and is not drawn again.
     panels = [*figure.subplots(len(BODIES) - 1, 2), []]
@@ -68,7 +72,11 @@ def main():
     figure.legend(
         *panels[-2][0].get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False
     )
-    return save(figure, IMAGES / "validation.png")
+    save(figure, path := IMAGES / "validation.png")
+    palette = (
+        Image.open(path).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
+    )  # A quarter of the bytes.
+    return palette.save(path, optimize=True)
 
 
 if __name__ == "__main__":
