@@ -1,6 +1,6 @@
 """The built-in cases' results and times, and the cost of the cube's RCS and gradient.
 
-python -m benchmarks.cases [almond almond-7ghz almond-sector cube cube-gradient] [--keep DIR] [--picture PNG]
+python -m benchmarks.cases [almond almond-7ghz almond-sector cube cube-gradient wing] [--keep DIR] [--picture PNG]
 """
 
 import argparse
@@ -24,7 +24,7 @@ from mdao_rcs.cases.report.shape_charts import camera, draw_field, draw_profile
 from mdao_rcs.cases.run.radar import Radar
 from mdao_rcs.geometry.halve import halve
 
-JOBS = ["almond", "almond-7ghz", "almond-sector", "cube", "cube-gradient"]
+JOBS = ["almond", "almond-7ghz", "almond-sector", "cube", "cube-gradient", "wing"]
 
 # The whole cube, with no use of its symmetry, from the start of Python to the gradient.
 CUBE_GRADIENT = """
@@ -68,6 +68,8 @@ def run_case(name: str, folder: Path) -> None:
     for key, value in summary.items():
         if key.endswith(("_dbsm", "unknowns", "evaluations")) and value is not None:
             print(f"  {key} {value:.6g}")
+    for design, figures in summary.get("aerodynamics", {}).items():
+        print(f"  {design}:", ", ".join(f"{key} {value:.5g}" for key, value in figures.items()))
     for key, row in summary["constraints"].items():
         print(f"  {key} {row['lowest']:.3f} to {row['highest']:.3f}", flush=True)
 

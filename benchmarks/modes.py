@@ -4,6 +4,7 @@ python -m benchmarks.modes
 """
 
 from contextlib import contextmanager
+from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
@@ -17,7 +18,7 @@ from mdao_rcs.mom import derivatives
 COUNTS = 1, 3, 10, 32, 100, 320, 1000
 EDGE, FREQUENCY = 0.0085, 3.5e9
 # The whole tape fits in memory only on a mesh this much coarser.
-TAPE_COARSENING = 2.5
+TAPE_COARSENING = 2.0
 
 
 def directions(mesh, count, batch):
@@ -53,7 +54,11 @@ def with_whole_tape():
     inner = derivatives.adjoint_sweep
 
     def sweep(integral, *arguments):
-        return (whole_tape_sweep if integral.height == 3 else inner)(integral, *arguments)
+        """Only the kernel that all pairs share is taped. That flatters the tape, and makes it grow as N²."""
+        if integral.height == 1:
+            return inner(integral, *arguments)
+        regular, singular = (replace(integral, terms=(term,)) for term in integral.terms)
+        return tuple(map(np.add, whole_tape_sweep(regular, *arguments), inner(singular, *arguments)))
 
     with patch.object(derivatives, "adjoint_sweep", sweep):
         yield
@@ -74,7 +79,8 @@ MODES = {
 def measure(name, counts, coarsening=1.0):
     """(seconds, peak bytes, first derivative) for each count, after the peak of a process that has done nothing."""
     mode = MODES[name][0]
-    mode(rcs.shapes.almond(0.2), 3e8, 1)
+    for count in counts:
+        mode(rcs.shapes.almond(0.2), 3e8, count)
     idle, mesh, results = peak_bytes(), rcs.shapes.almond(EDGE * coarsening), []
     for count in counts:
         seconds, slopes = timed(mode, mesh, FREQUENCY / coarsening, count)
@@ -101,15 +107,12 @@ def solve_alone():
 
 
 def tape_curve(inner_loop_curve):
-    """Both adjoints on the small mesh, and from them the whole tape on the full one, in proportion to N².
-
-    Near pairs grow only as N, so this overstates the tape; the regular kernel's part alone is about half of it.
-    """
+    """Both adjoints on the small mesh, and from them the whole tape on the full one, in proportion to N²."""
     names = "inner-loop adjoint", "whole-tape adjoint"
     runs = [apart(measure, name, [1], TAPE_COARSENING, OMP_NUM_THREADS="1") for name in names]
     (inner, tape), small = (run[1][0] for run in runs), rcs.shapes.almond(EDGE * TAPE_COARSENING).unknowns
     rows = (
-        [name, run[1][0][0], run[1][0][1] / 1e6, f"{run[1][0][2]:.12e}"]
+        [name, run[1][0][0], round(run[1][0][1] / 1e6), f"{run[1][0][2]:.12e}"]
         for name, run in zip(names, runs, strict=True)
     )
     table([f"{small} unknowns, one thread", "seconds", "peak, MB", "derivative"], rows)
@@ -122,7 +125,7 @@ def many_directions():
     mesh = rcs.shapes.almond(EDGE)
     solution, many = rcs.solve(mesh, FREQUENCY, LOOK), next(directions(mesh, 32, 32))
     single = np.median([timed(solution.tangent, many[n : n + 1])[0] for n in range(5)])
-    return timed(solution.tangent, many)[0] / single
+    return np.median([timed(solution.tangent, many)[0] for _ in range(3)]) / single
 
 
 def draw(curves):
@@ -150,7 +153,11 @@ def main():
     curves = {name: curve(name) for name, (_, most) in MODES.items() if most}
     curves["whole-tape adjoint"] = tape_curve(curves["inner-loop adjoint"])
     rows = (
-        [name, *(f"{t:.3g}{'*' * (n >= measured)}" for n, t in enumerate(seconds)), f"{peaks[-1] / 1e6:,.0f}"]
+        [
+            name,
+            *(f"{t:,.1f}{'*' * (n >= measured)}" for n, t in enumerate(seconds)),
+            f"{peaks[-1] / 1e6:,.0f}",
+        ]
         for name, (seconds, peaks, measured) in curves.items()
     )
     table(["seconds (* extrapolated)", *map(str, COUNTS), "peak, MB"], rows)

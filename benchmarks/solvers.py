@@ -23,6 +23,7 @@ from mdao_rcs.mom.looks import source_waves
 from mdao_rcs.mom.problem import Problem
 
 LOOKS = 1, 4, 16, 361
+NAMES = "gmres", "mixed", "lu"
 
 
 def system(unknowns, formulation):
@@ -35,7 +36,8 @@ def system(unknowns, formulation):
     return filling, matrix[0], basis.centres, [compress(problem.excitation(basis, w)[0]).basis for w in waves]
 
 
-def grid_rows(unknowns, formulation):
+def time_each(unknowns, formulation):
+    """Seconds by solver and looks, and the shape of the right-hand sides for each number of looks."""
     filling, matrix, centres, sides = system(unknowns, formulation)
     makers = {
         "gmres": lambda: GMRES(Matrix(matrix, centres)),
@@ -53,11 +55,20 @@ def grid_rows(unknowns, formulation):
             else:
                 seconds = timed(solver.solve, b)[0] * np.array([1, solves])
             times[name, looks] = filling + making + seconds
-    for looks, b in zip(LOOKS, sides, strict=True):
-        auto = quickest(*b.shape, formulation == "efie", spare=np.inf)
-        excess = times[auto, looks] / np.min([times[name, looks] for name in makers], axis=0)
-        each = ("{:.2f}, {:.2f}".format(*times[name, looks]) for name in makers)
-        yield len(matrix), formulation, looks, b.shape[1], *each, auto, "{:.2f}, {:.2f}".format(*excess)
+    return times, [b.shape for b in sides]
+
+
+def grid_rows(unknowns, formulation):
+    # Times of a fraction of a second are noisy, so each is the least of three.
+    runs, shapes = zip(
+        *(time_each(unknowns, formulation) for _ in range(3 if unknowns < 4000 else 1)), strict=True
+    )
+    times = {key: np.min([run[key] for run in runs], axis=0) for key in runs[0]}
+    for looks, (size, rank) in zip(LOOKS, shapes[0], strict=True):
+        auto = quickest(size, rank, formulation == "efie", spare=np.inf)
+        excess = times[auto, looks] / np.min([times[name, looks] for name in NAMES], axis=0)
+        each = ("{:.2f}, {:.2f}".format(*times[name, looks]) for name in NAMES)
+        yield size, formulation, looks, rank, *each, auto, "{:.2f}, {:.2f}".format(*excess)
 
 
 def against_scipy(unknowns):
@@ -81,7 +92,7 @@ def main(*sizes):
     warm_up(formulation="efie")
     rows = (
         row
-        for size in sizes or (750, 1500, 3000, 6000)
+        for size in sizes or (750, 1500, 3000, 6000, 12600)
         for f in ("cfie", "efie")
         for row in grid_rows(int(size), f)
     )

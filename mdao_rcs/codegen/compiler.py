@@ -85,7 +85,7 @@ def _write_loop(_: Any, key: Any, arrays: Any) -> Any:
         _announce()
         kernel, mode = _WANTED[key.literal_value]
         views = [
-            LaneArray(
+            LaneArray.of(
                 builder, context.make_array(kind)(context, builder, builder.extract_value(arguments[1], n))
             )
             for n, kind in enumerate(arrays)

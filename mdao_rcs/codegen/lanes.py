@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from math import prod
 from typing import Any
 
 from llvmlite import ir
@@ -72,10 +74,20 @@ class Lanes(Scalar):
 class LaneArray:
     """A C-ordered array of doubles whose last axis has length WIDTH, indexed by its other axes."""
 
-    def __init__(self, builder: Any, array: Any) -> None:
-        self._builder = builder
-        self._data = builder.bitcast(array.data, VECTOR.as_pointer())
-        self.shape = cgutils.unpack_tuple(builder, array.shape)[:-1]
+    def __init__(self, builder: Any, data: Any, shape: Sequence[Any]) -> None:
+        self._builder, self.shape = builder, shape
+        self._data = builder.bitcast(data, VECTOR.as_pointer())
+
+    @classmethod
+    def of(cls, builder: Any, array: Any) -> LaneArray:
+        """A view of one of numba's arrays."""
+        return cls(builder, array.data, cgutils.unpack_tuple(builder, array.shape)[:-1])
+
+    @classmethod
+    def on_stack(cls, builder: Any, *shape: int) -> LaneArray:
+        """Scratch, whose values are not yet set."""
+        data = cgutils.alloca_once(builder, VECTOR, size=prod(shape))
+        return cls(builder, data, [cgutils.intp_t(length) for length in shape])
 
     def __getitem__(self, index: tuple[Any, ...]) -> Lanes:
         return Lanes(self._builder, self._builder.load(self._address(index), align=8))

@@ -8,7 +8,7 @@ Every array has a last axis of WIDTH lanes. Columns fill the lanes; rows and rul
     mode      row_aux and column_aux           tile
     value     unused                           += the formula
     step      the imaginary parts              += its real (D = 0) and imaginary (D = 1) parts
-    tangent   D directions                     += its derivative along each
+    tangent   D directions                     += its derivative along each; `wide_tangent` is the same
     adjoint   += the gradient of Σ tile · it   the seeds
 """
 
@@ -105,6 +105,23 @@ def tangent(site: Site) -> None:
         changes = graph.forward([array[index] for array, index in site.aux(d)], table.values())
         for place, change in zip(table, changes, strict=True):
             site.add(d, place, change)
+
+
+def wide_tangent(site: Site) -> None:
+    """For more directions than a pair has coordinates: the tangent along each coordinate, then combinations."""
+    graph, table = site.linearised()
+    builder, count, zero = site.builder, sum(site.kernel.moving), site.row[0].constant(0)
+    unit, jacobian = LaneArray.on_stack(builder, count), LaneArray.on_stack(builder, count, len(table))
+    with cgutils.for_range(builder, unit.shape[0]) as coordinate:
+        for n in range(count):
+            unit[n,] = zero
+        unit[coordinate.index,] = zero + 1
+        for m, change in enumerate(graph.forward([unit[n,] for n in range(count)], table.values())):
+            jacobian[coordinate.index, m] = zero + change
+    with cgutils.for_range(builder, site.tile.shape[0]) as direction:
+        inputs = [array[index] for array, index in site.aux(direction.index)]
+        for m, place in enumerate(table):
+            site.add(direction.index, place, sum((jacobian[n, m] * x for n, x in enumerate(inputs)), 0.0))
 
 
 def adjoint(site: Site) -> None:

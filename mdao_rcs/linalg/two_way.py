@@ -11,8 +11,8 @@ from mdao_rcs.resources import Map
 
 # A fixed number of bands of rows, so that the sums do not depend on the number of threads.
 _BANDS = 16
-# Reals of a row at a time: four such pieces stay in the first cache while each column of x and y meets them.
-_PIECE = 512
+# Reals of a row at a time: four such pieces stay in cache while each column of x and y meets them.
+_PIECE = 4096
 
 
 def both_products(matrix: Complexes, x: Complexes, y: Complexes, spread: Map) -> tuple[Complexes, Complexes]:

@@ -17,6 +17,8 @@ from mdao_rcs.resources import in_threads
 # Rows to a task. It does not depend on the number of threads, and so neither does the order of any sum.
 _TASK_ROWS = 96
 _SLOTS = 3 * WIDTH
+# Past so many directions it pays to go through a pair's 18 coordinates instead.
+_WIDE = 20
 
 
 def adjoint_sweep(
@@ -57,18 +59,17 @@ def tangent_sweep(
     team: Team = ALONE,
 ) -> Complexes:
     """The change of each form, (D, r), along D directions at once; changes are (records, D, 9)."""
-    integral.prepare(loops.tangent)
-    packed, packed_changes, right_parts = into_lanes(columns), into_lanes(column_changes), _by_slot(right)
     depth = column_changes.shape[1]
+    mode = loops.wide_tangent if depth > _WIDE else loops.tangent
+    integral.prepare(mode)
+    packed, packed_changes, right_parts = into_lanes(columns), into_lanes(column_changes), _by_slot(right)
 
     def sweep(task: slice) -> Complexes:
         own, own_changes = across_lanes(rows[task]), across_lanes(row_changes[task])
         products = np.zeros((depth, len(own), integral.height, 2, right_parts.shape[1]))
         for down, across, tile in integral.tiles(len(own), len(packed), depth, -(-_tallest(right) // depth)):
             tile.fill(0)
-            integral.run(
-                loops.tangent, own[down], packed[across], own_changes[down], packed_changes[across], tile
-            )
+            integral.run(mode, own[down], packed[across], own_changes[down], packed_changes[across], tile)
             factors = right_parts[_slots(across)]
             products[:, down] += (tile.reshape(-1, len(factors)) @ factors).reshape(products[:, down].shape)
         real, imaginary = np.moveaxis(products.view(complex), 3, 0)

@@ -58,8 +58,9 @@ def test_values():
     assert_close(run(loops.value, np.zeros((999, 1, 2)), np.zeros((999, 1, 5)))[1][:, 0], VALUES)
 
 
-def test_tangent_in_two_directions():
-    tile = run(loops.tangent, np.tile(np.eye(2), (999, 1, 1)), np.zeros((999, 2, 5)))[1]
+@pytest.mark.parametrize("mode", [loops.tangent, loops.wide_tangent])
+def test_tangent_in_two_directions(mode):
+    tile = run(mode, np.tile(np.eye(2), (999, 1, 1)), np.zeros((999, 2, 5)))[1]
     assert_close(tile[:, 0], FOR_X)
     assert_close(tile[:, 1], FOR_Y)
 

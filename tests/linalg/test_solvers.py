@@ -34,7 +34,7 @@ def test_both_solves_invert_the_matrix(name, size, columns):
     assert name in (solver.used, "auto")
 
 
-@given(st.integers(0, 300), st.integers(0, 700), st.integers(1, 4))
+@given(st.integers(0, 150), st.integers(0, 5000), st.integers(1, 4))
 def test_one_pass_gives_both_products_whatever_the_threads(rows, columns, width):
     matrix, x, y = noise(0, rows, columns), noise(1, columns, width), noise(2, rows, width)
     with thread_pool() as spread:

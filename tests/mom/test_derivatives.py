@@ -81,7 +81,7 @@ def test_the_amplitudes_primitives_are_transposes(seed, name, alpha):
 @pytest.mark.parametrize("name", ["almond", "half almond"])
 def test_many_looks_and_many_directions(name, formulation):
     mesh, looks = BODIES[name], rcs.monostatic(80, np.arange(0, 181, 4), [["VV"], ["HH"], ["VH"]])
-    frequency, many, weights = bodies.frequency_for(mesh), directions(mesh, 37), np.cos(np.arange(len(looks)))
+    frequency, many, weights = bodies.frequency_for(mesh), directions(mesh, 45), np.cos(np.arange(len(looks)))
     weights[::3] = 0
     solution = rcs.solve(mesh, frequency, looks, formulation=formulation)
     tangents = solution.tangent(many)
