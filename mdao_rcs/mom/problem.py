@@ -14,9 +14,10 @@ from mdao_rcs.inputs import one_of, positive
 from mdao_rcs.mom.assembly import fill
 from mdao_rcs.mom.basis import EVEN, ODD, Basis
 from mdao_rcs.mom.integral import Integral
-from mdao_rcs.mom.limits import check_resolution
+from mdao_rcs.mom.limits import check_memory, check_resolution
 from mdao_rcs.mom.quadrature import QUADRATURES
 from mdao_rcs.mom.surface import Surface
+from mdao_rcs.parallel.team import ALONE, Team
 
 FORMULATIONS = ("auto", "cfie", "efie")
 # More MFIE would cost accuracy on thin bodies, and less would cost iterations: see docs/method.md.
@@ -39,7 +40,13 @@ class Problem:
 
     @classmethod
     def of(
-        cls, mesh: Mesh, frequency: float, formulation: str, alpha: float | None, quadrature: str
+        cls,
+        mesh: Mesh,
+        frequency: float,
+        formulation: str,
+        alpha: float | None,
+        quadrature: str,
+        team: Team = ALONE,
     ) -> "Problem":
         if not isinstance(mesh, Mesh):
             raise InputError(
@@ -53,6 +60,8 @@ class Problem:
                 "no two triangles share an edge, so no current can flow. Weld the mesh's vertices"
             )
         check_resolution(mesh, wavelength, combined=alpha < 1)
+        # The least that any job needs. On a vast mesh, even the work below would keep the user waiting.
+        check_memory(mesh.unknowns, matrices=1, vectors=0, team=team)
         surface = Surface.of(mesh, 2 * np.pi / wavelength, alpha, combined)
         return cls(surface, alpha == 1, Integral.impedance(rules, alpha == 1), Integral.plane_wave(rules))
 

@@ -67,7 +67,7 @@ class Solution:
     ) -> None:
         solver = one_of("solver", solver, SOLVERS)
         require_looks(looks)
-        problem = Problem.of(mesh, frequency, formulation, alpha, quadrature)
+        problem = Problem.of(mesh, frequency, formulation, alpha, quadrature, team)
         if np.iscomplexobj(mesh.vertices):
             raise InputError("solve takes real vertices. For a complex step, call complex_step instead")
         if solver == "scalapack" or (team.size > 1 and solver in ("lu", "mixed")):

@@ -44,6 +44,14 @@ def test_the_gradient_gives_the_series_slope_with_radius(ka):
     assert closed_forms.slope_over_mie(ka) == pytest.approx(1, abs=5e-3)
 
 
+def test_almond_against_ten_figures_of_the_austin_suite():
+    """From the Austin RCS Benchmark Suite's simulation at 3.5 GHz (The University of Texas at Austin)."""
+    published = [[-40.22, -42.28, -25.61, -26.02, -40.6], [-28.14, -27.14, -20.8, -21.97, -31.28]]
+    looks = rcs.monostatic(90, [0, 20, 70, 110, 180], BOTH)
+    ours = rcs.solve(rcs.shapes.almond(0.0085, symmetry="y"), 3.5e9, looks).dbsm
+    assert ours == pytest.approx(np.ravel(published), abs=0.4)
+
+
 def test_almond_against_the_austin_suite(data):
     references = austin.curves("III.A.s1.fx1")
     solution = rcs.solve(rcs.shapes.almond(0.0085, symmetry="y"), 3.5e9, austin.looks(references[0]))

@@ -80,7 +80,8 @@ def test_a_mesh_just_fine_enough_gets_none():
     assert rcs.solve(CUBE, bodies.frequency_for(CUBE, 6.1), LOOK).rcs > 0
 
 
-def test_a_matrix_too_large_for_the_machine():
+def test_a_matrix_too_large_for_the_machine_is_refused_before_any_work(monkeypatch):
+    monkeypatch.delattr("mdao_rcs.mom.surface.Surface.of")
     with pytest.raises(rcs.TooLargeError, match="GB"):
         rcs.solve(rcs.shapes.plate(1, 1, 0.003), 1e9, LOOK)
 
