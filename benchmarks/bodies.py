@@ -23,25 +23,20 @@ def tee(edge):
     return welded(sheet, sheet[..., [1, 0, 2]] + [0.5, 0, 0])
 
 
-def band(points, twisted=False):
-    """Triangles on a grid of points, (around, across, 3), whose last row is joined to its first."""
+def twisted_band(points):
+    """Triangles on a grid of points, (around, across, 3), whose last row is joined to its first, reversed."""
     index = np.arange(points[..., 0].size).reshape(points.shape[:2])
-    index = np.vstack([index, index[0, ::-1] if twisted else index[0]])
+    index = np.vstack([index, index[0, ::-1]])
     quads = np.stack([index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:]], axis=-1)
     return points.reshape(-1, 3)[quads[..., [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3)]
-
-
-def torus(around=24, across=8):
-    u, v = np.meshgrid(np.arange(around) / around, np.arange(across + 1) / across, indexing="ij")
-    radius = 1 + 0.3 * np.cos(2 * np.pi * v)
-    points = [radius * np.cos(2 * np.pi * u), radius * np.sin(2 * np.pi * u), 0.3 * np.sin(2 * np.pi * v)]
-    return welded(band(np.stack(points, axis=-1)))
 
 
 def moebius(around=16):
     u, v = np.meshgrid(np.arange(around) / around * 2 * np.pi, [-0.2, 0, 0.2], indexing="ij")
     radius = 1 + v * np.cos(u / 2)
-    return welded(band(np.stack([radius * np.cos(u), radius * np.sin(u), v * np.sin(u / 2)], axis=-1), True))
+    return welded(
+        twisted_band(np.stack([radius * np.cos(u), radius * np.sin(u), v * np.sin(u / 2)], axis=-1))
+    )
 
 
 def crumpled(mesh, seed, amount=0.1):

@@ -6,12 +6,13 @@ python -m benchmarks.closed_forms
 import warnings
 
 import numpy as np
-from scipy.constants import mu_0, speed_of_light
+from scipy.constants import speed_of_light
 from scipy.special import roots_legendre
 
 import mdao_rcs as rcs
 from benchmarks import bodies, mie
 from benchmarks.harness import table
+from mdao_rcs.mom.problem import ETA
 
 SPHERE = rcs.shapes.sphere(1, 0.13, symmetry="y")
 POLARIZATIONS = ["VV", "HH", "VH", "HV"]
@@ -37,7 +38,7 @@ def resonant_currents(**options):
     """At the first interior resonance, over the series': in the shadow's centre, at the lit point, and at most."""
     along = SPHERE.whole().corners.mean(axis=1)[:, 0]
     current = np.linalg.norm(solve_at(SPHERE, 2.744, **options).surface_current(), axis=1)
-    shadow, lit = np.divide(mie.shadow_and_lit_current(1, 2.744), mu_0 * speed_of_light)
+    shadow, lit = np.divide(mie.shadow_and_lit_current(1, 2.744), ETA)
     return current[[along.argmin(), along.argmax(), current.argmax()]] / [shadow, lit, lit]
 
 

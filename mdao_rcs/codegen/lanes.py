@@ -92,7 +92,7 @@ class LaneArray:
     def __getitem__(self, index: tuple[Any, ...]) -> Lanes:
         return Lanes(self._builder, self._builder.load(self._address(index), align=8))
 
-    def __setitem__(self, index: tuple[Any, ...], value: Lanes) -> None:
+    def __setitem__(self, index: tuple[Any, ...], value: Any) -> None:
         self._builder.store(value.register, self._address(index), align=8)
 
     def _address(self, index: tuple[Any, ...]) -> Any:

@@ -11,6 +11,7 @@ from mdao_rcs.files.cells import Cells
 from mdao_rcs.files.text import decode, read_bytes
 from mdao_rcs.files.tokens import CUT_OFF, reals
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.polygons import area_vectors
 
 _HEADER = 84
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
@@ -58,8 +59,7 @@ def _text_points(text: str) -> Floats:
 
 def write(path: Path, mesh: Mesh) -> None:
     """Write text, since binary STL keeps only seven digits."""
-    corners = mesh.vertices[mesh.triangles]
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    normals = area_vectors(mesh.corners)
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     vertices = [f"  vertex {x!r} {y!r} {z!r}\n" for x, y, z in mesh.vertices.tolist()]
     with path.open("w", encoding="ascii") as file:

@@ -6,6 +6,7 @@ from mdao_rcs.arrays import Floats
 from mdao_rcs.geometry.boxtree import box_tree
 from mdao_rcs.geometry.features import heights, pinches
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.proximity import contacts
 
 # Shares of the height of the triangles around, within which an edge touches a surface. An open edge has
 # the wider, since a fin that was meshed apart from its body stands off it by the sag of the facets.
@@ -14,8 +15,6 @@ _TOUCH, _OPEN_TOUCH = 1e-3, 2e-2
 
 def crossings(mesh: Mesh) -> Floats:
     """Return points (m, 3) of the whole body: one on each edge that meets a surface it is not joined to."""
-    from mdao_rcs.geometry.proximity import contacts  # numba is slow to import.
-
     whole = mesh.whole()
     vertices, topology = np.array(whole.vertices.real), whole.topology
     corners = vertices[whole.triangles]

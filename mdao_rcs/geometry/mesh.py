@@ -9,6 +9,7 @@ from mdao_rcs.arrays import Booleans, Floats, Integers, Numbers
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry import checks
 from mdao_rcs.geometry.mirror import with_image
+from mdao_rcs.geometry.polygons import area_vectors
 from mdao_rcs.geometry.topology import Topology, find_parts
 
 
@@ -79,8 +80,7 @@ class Mesh:
     def area(self) -> float:
         """The whole body's area in m², counting one side of a sheet."""
         vertices, triangles = self._whole_arrays()
-        a, b, c = vertices.real[triangles.T]
-        return float(np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2)
+        return float(np.linalg.norm(area_vectors(vertices.real[triangles]), axis=1).sum())
 
     @property
     def volume(self) -> float:
@@ -125,3 +125,8 @@ class Mesh:
         flip = (parts.flip != (votes[parts.label] < 0))[own]
         self.triangles[flip] = self.triangles[flip][:, [0, 2, 1]]
         return parts.closed[own]
+
+
+def require_mesh(mesh: object) -> None:
+    if not isinstance(mesh, Mesh):
+        raise InputError(f"mesh must be a Mesh, from read_mesh, shapes or Mesh(), not {type(mesh).__name__}")

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import TypeAlias, TypeVar, cast
 
-import numba
 import numpy as np
 
 from mdao_rcs.arrays import Booleans, Floats, Integers
+from mdao_rcs.codegen.compiler import cached_jit
 from mdao_rcs.geometry.boxtree import BoxTree
 
 Vector: TypeAlias = tuple[float, float, float]
@@ -14,7 +14,7 @@ _Function = TypeVar("_Function", bound=Callable[..., object])
 
 
 def _compiled(function: _Function) -> _Function:
-    return cast(_Function, numba.njit(cache=True, error_model="numpy")(function))
+    return cast(_Function, cached_jit(function, error_model="numpy"))
 
 
 @_compiled

@@ -5,6 +5,8 @@ import logging
 import numpy as np
 
 from mdao_rcs.errors import TooLargeError
+from mdao_rcs.geometry.editing import collapse, flip, relax, split
+from mdao_rcs.geometry.editing.draft import Draft
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.inputs import positive
 
@@ -22,10 +24,6 @@ def remesh(mesh: Mesh, edge: float) -> Mesh:
     Every vertex lies on the given mesh. Sharp edges, corners, tips, open boundaries, junction lines and a
     half model's seam are kept, and edges stay shorter where the surface curves tightly.
     """
-    # These bring in numba, which is slow to import.
-    from mdao_rcs.geometry.editing import collapse, flip, relax, split
-    from mdao_rcs.geometry.editing.draft import Draft
-
     edge = positive("edge", edge, "metres")
     require_affordable(mesh.area, edge)
     draft = split.split_long(Draft.of(mesh, np.full(len(mesh.vertices), edge)), _SPLIT)

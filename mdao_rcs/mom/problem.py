@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
-from scipy.constants import speed_of_light
+from scipy.constants import mu_0, speed_of_light
 from scipy.sparse import csc_array, eye_array
 
 from mdao_rcs.arrays import Booleans, Complexes, Floats, Integers
 from mdao_rcs.errors import InputError
-from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.mesh import Mesh, require_mesh
 from mdao_rcs.inputs import one_of, positive
 from mdao_rcs.mom.assembly import fill
 from mdao_rcs.mom.basis import EVEN, ODD, Basis
@@ -19,6 +19,7 @@ from mdao_rcs.mom.quadrature import QUADRATURES
 from mdao_rcs.mom.surface import Surface
 from mdao_rcs.parallel.team import ALONE, Team
 
+ETA = mu_0 * speed_of_light
 FORMULATIONS = ("auto", "cfie", "efie")
 # More MFIE would cost accuracy on thin bodies, and less would cost iterations: see docs/method.md.
 DEFAULT_ALPHA = 0.95
@@ -48,10 +49,7 @@ class Problem:
         quadrature: str,
         team: Team = ALONE,
     ) -> "Problem":
-        if not isinstance(mesh, Mesh):
-            raise InputError(
-                f"mesh must be a Mesh, from read_mesh, shapes or Mesh(), not {type(mesh).__name__}"
-            )
+        require_mesh(mesh)
         wavelength = speed_of_light / positive("frequency", frequency, "hertz")
         rules = QUADRATURES[one_of("quadrature", quadrature, QUADRATURES)]
         alpha, combined = choose_equations(mesh, formulation, alpha)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.constants import mu_0, speed_of_light
 from scipy.sparse import eye_array
 
 from mdao_rcs.arrays import Complexes, Floats, Numbers
@@ -17,7 +16,7 @@ from mdao_rcs.linalg.choice import SOLVERS, extra_memory
 from mdao_rcs.mom.derivatives import Derivatives
 from mdao_rcs.mom.limits import check_memory
 from mdao_rcs.mom.looks import Looks, receiver_waves, require_looks, source_waves
-from mdao_rcs.mom.problem import Problem
+from mdao_rcs.mom.problem import ETA, Problem
 from mdao_rcs.mom.system import System, Waves
 from mdao_rcs.parallel.library import scalapack
 from mdao_rcs.parallel.team import Team
@@ -133,7 +132,7 @@ class Solution:
     def surface_current(self, look: int = 0) -> Complexes:
         """J in A/m for 1 V/m incident, (T, 3), at the centroid of each triangle of `mesh.whole()`."""
         surface = self._problem.surface
-        amperes = self._half_currents(look) / (surface.wavenumber * mu_0 * speed_of_light)
+        amperes = self._half_currents(look) / (surface.wavenumber * ETA)
         return surface.to_whole(np.einsum("ti,tix->tx", amperes, surface.half_functions_at_centroids()))
 
     def triangle_amplitudes(self, look: int = 0) -> Complexes:

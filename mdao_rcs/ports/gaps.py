@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from mdao_rcs.arrays import Booleans, Floats, Integers
 from mdao_rcs.errors import InputError
-from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.mesh import Mesh, require_mesh
 from mdao_rcs.geometry.mirror import with_image
-from mdao_rcs.geometry.topology import Topology
+from mdao_rcs.geometry.topology import Topology, components
 from mdao_rcs.ports.port import Port, listed, written
 
 # How far a vertex may lie from a port's plane, and the port from an edge, in the shortest edges there.
@@ -23,8 +21,7 @@ def find_gaps(mesh: Mesh, ports: Port | Sequence[Port]) -> Floats:
 
     A half model's ports are found on the whole body, and its images make a second copy.
     """
-    if not isinstance(mesh, Mesh):
-        raise InputError(f"mesh must be a Mesh, from read_mesh, shapes or Mesh(), not {type(mesh).__name__}")
+    require_mesh(mesh)
     vertices, triangles = mesh.pinned(mesh.vertices.real), mesh.triangles
     if mesh.symmetry:
         vertices, triangles = with_image(vertices, triangles, mesh.seam)
@@ -70,8 +67,7 @@ def _gap(vertices: Floats, triangles: Integers, topology: Topology, port: Port) 
 
 def _chain(edges: Integers, crossed: Booleans, met: Booleans) -> Booleans:
     """The crossed edges that join up with those met."""
-    links = coo_array((np.ones(crossed.sum()), tuple(edges[crossed].T)), shape=(edges.max() + 1,) * 2)
-    piece = connected_components(links, directed=False)[1][edges[:, 0]]
+    piece = components(edges.max() + 1, *edges[crossed].T)[edges[:, 0]]
     return np.asarray(crossed & np.isin(piece, piece[met]))
 
 

@@ -13,7 +13,6 @@ Ports use the EFIE. Its Z is symmetric, so each end's current is its adjoint vec
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.constants import mu_0, speed_of_light
 
 from mdao_rcs.arrays import Complexes, Floats, Integers
 from mdao_rcs.errors import InputError
@@ -25,10 +24,8 @@ from mdao_rcs.mom.complex_step import solve_stepped
 from mdao_rcs.mom.derivatives import Derivatives
 from mdao_rcs.mom.limits import check_memory
 from mdao_rcs.mom.looks import Looks, receiver_waves, require_looks, source_waves
-from mdao_rcs.mom.problem import Problem
+from mdao_rcs.mom.problem import ETA, Problem
 from mdao_rcs.mom.system import Waves
-
-ETA = mu_0 * speed_of_light
 
 
 @dataclass(frozen=True)
