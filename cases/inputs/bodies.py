@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 import mdao_rcs as rcs
+from mdao_rcs.files.read import read_repaired, warn_of_crossings
 from mdao_rcs.geometry.checks import find_seam
 from mdao_rcs.geometry.halve import halve
 from mdao_rcs.geometry.remesh import remesh, subdivide
+from mdao_rcs.parallel.team import Team
 
 log = logging.getLogger(__name__)
 
@@ -91,9 +93,10 @@ def file_body(
             raise rcs.InputError(f"{path} is a CAD model, with no mesh yet. Give a frequency or an edge.")
         edge = edge or wavelength / _EDGES_PER_WAVELENGTH
         return _meshed(lambda edge: _half_of_cad(rcs.read_mesh(path, units, edge=edge), symmetry, edge), edge)
-    mesh = rcs.read_mesh(path, units)
-    if symmetry is not None:
-        mesh = _half(mesh)
+    given = read_repaired(path, units)
+    mesh = given if symmetry is None else _half(given)
+    if edge is not None or not _hopelessly_large(mesh):  # The search would only delay the refusal.
+        warn_of_crossings(path, given)
     return Body(mesh) if edge is None else _meshed(lambda edge: remesh(mesh, edge), edge)
 
 
@@ -109,6 +112,11 @@ def describe(mesh: rcs.Mesh, wavelength: float) -> str:
 def announce(mesh: rcs.Mesh, wavelength: float) -> None:
     half = " in the half model" if mesh.symmetry else ""
     log.info("The body measures %s; %s unknowns%s.", describe(mesh, wavelength), f"{mesh.unknowns:,}", half)
+
+
+def _hopelessly_large(mesh: rcs.Mesh) -> bool:
+    team = Team.of(None)
+    return team.size == 1 and rcs.memory_needed(mesh) > 4 * team.free_memory()
 
 
 def _meshed(mesher: Callable[[float], rcs.Mesh], edge: float) -> Body:

@@ -28,6 +28,13 @@ def read_mesh(path: str | os.PathLike[str], units: str | None = None, *, edge: f
            with neither, metres are assumed.
     edge:  a length in metres to remesh to. STEP and IGES files need it, and the gmsh package.
     """
+    mesh = read_repaired(path, units, edge)
+    warn_of_crossings(path, mesh)
+    return mesh
+
+
+def read_repaired(path: str | os.PathLike[str], units: str | None, edge: float | None = None) -> Mesh:
+    """`read_mesh`, short of the search for crossings."""
     unit = None if units is None else metres_in(units)
     edge = None if edge is None else positive("edge", edge, "metres")
     head = read_bytes(path, 1000)
@@ -39,11 +46,12 @@ def read_mesh(path: str | os.PathLike[str], units: str | None = None, *, edge: f
     except InputError as error:
         raise InputError(f"Cannot read {path}: {error}") from error
     _log_summary(path, mesh, unit, cells.unit)
-    if edge is not None and not cells.from_cad:
-        mesh = remesh(mesh, edge)
+    return mesh if edge is None or cells.from_cad else remesh(mesh, edge)
+
+
+def warn_of_crossings(path: str | os.PathLike[str], mesh: Mesh) -> None:
     if len(points := crossings(mesh)):
-        warnings.warn(f"{path}: {describe_crossings(points)}", AccuracyWarning, stacklevel=2)
-    return mesh
+        warnings.warn(f"{path}: {describe_crossings(points)}", AccuracyWarning, stacklevel=3)
 
 
 def _check_ending(cells: Cells, mesh: Mesh) -> None:
@@ -60,7 +68,7 @@ def _check_ending(cells: Cells, mesh: Mesh) -> None:
         message = (
             f"The file ends with {spare} vertices unused. If it was cut off, part of the body is missing."
         )
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
+        warnings.warn(message, AccuracyWarning, stacklevel=4)
 
 
 def _log_summary(path: str | os.PathLike[str], mesh: Mesh, unit: float | None, claimed: float | None) -> None:

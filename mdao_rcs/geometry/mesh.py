@@ -93,6 +93,8 @@ class Mesh:
     def unknowns(self) -> int:
         """The order of the largest system solved: k - 1 for each edge of k triangles, more across a seam."""
         even = int((self.topology.valence - 1).sum())
+        if self.symmetry is None:
+            return even
         inner = np.broadcast_to(~self.in_plane[:, None], self.triangles.shape) & ~self.seam_sides
         return max(even, len(self.topology.neighbours(inner)[0]) + int(self.seam_sides.sum()))
 

@@ -121,16 +121,31 @@ def test_a_coarse_mesh_gets_one_warning_of_one_line():
     assert sum(line.startswith("warning: ") for line in outcome.err.splitlines()) == 1
 
 
-def test_check_reports_a_meshs_facts_and_faults():
+def write_crossing_slabs(path):
     box = rcs.shapes.box((2, 2, 0.05), 1.0)
     pair = np.vstack([box.vertices, box.vertices[:, ::-1] + 0.3])
-    rcs.write_mesh("pair.stl", rcs.Mesh(pair, np.vstack([box.triangles, box.triangles + len(box.vertices)])))
+    rcs.write_mesh(path, rcs.Mesh(pair, np.vstack([box.triangles, box.triangles + len(box.vertices)])))
+    return 2 * len(box.triangles)
+
+
+def test_solve_warns_of_crossings_unless_the_body_is_far_too_large_to_solve(monkeypatch):
+    write_crossing_slabs("pair.stl")
+    words = "solve", "pair.stl", "--frequency", "20MHz", "--phi", "0"
+    assert "Surfaces cross" in command(*words).err
+    monkeypatch.setattr("mdao_rcs.parallel.team.free_memory", lambda _: 1000)
+    outcome = command(*words)
+    assert_refused(outcome, "memory")
+    assert "Surfaces cross" not in outcome.err
+
+
+def test_check_reports_a_meshs_facts_and_faults():
+    triangles = write_crossing_slabs("pair.stl")
     outcome = command("check", "pair.stl", "--frequency", "1GHz")
     facts = {line[:20].strip(): line[20:] for line in outcome.out.splitlines()}
     assert outcome.status == 0
     assert facts["size"].startswith("2 × 2.3 × 2 m, or 6.67 × 7.67 × 6.67 wavelengths")
     assert facts["topology"] == "2 parts, closed"
-    assert facts["unknowns"] == str(3 * len(box.triangles))
+    assert facts["unknowns"] == str(3 * triangles // 2)
     assert all(fault in outcome.out for fault in ("Too coarse to solve", "slivers", "Surfaces cross"))
     assert "No fault found" in command("check", *BALL).out
 
