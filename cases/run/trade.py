@@ -46,7 +46,8 @@ class Trade:
             f"merit = {self.cost} + {self.price} * excess",
             f"rcs_less_excess = {OBJECTIVE} - excess",
         ]
-        model.add_subsystem("trade", om.ExecComp(equations, excess=0.0), promotes=["*"])
+        # Colouring would leave a folder of OpenMDAO's in the user's working directory.
+        model.add_subsystem("trade", om.ExecComp(equations, do_coloring=False, excess=0.0), promotes=["*"])
         model.add_design_var("excess", lower=0.0, ref=_EXCESS_UNIT)
         model.add_objective("merit")
         Limit("rcs_less_excess", None, self.bound, _MARGIN).add_to(model)

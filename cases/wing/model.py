@@ -51,7 +51,8 @@ def _geometry(table: WingTable, start: Floats) -> Any:
     # OpenAeroStruct shears a lattice aft before it sets the span, so the shear is not the sweep that results.
     equations = [f"span = 2 * {table.spar} * cos(sweep)", "shear = arctan(sin(sweep))"]
     angles = {name: {"units": "rad"} for name in ("sweep", "shear")}
-    model.add_subsystem("spar", om.ExecComp(equations, span={"units": "m"}, **angles), promotes=["*"])
+    spar = om.ExecComp(equations, do_coloring=False, span={"units": "m"}, **angles)
+    model.add_subsystem("spar", spar, promotes=["*"])
     renamed = {"chord_cp": "chord", "twist_cp": "twist", "t_over_c_cp": "thickness", "mesh": "lattice"}
     promoted = [("sweep", "shear"), "taper", "span", "t_over_c", *renamed.items()]
     model.add_subsystem("shape", Geometry(surface=_surface(table)), promotes=promoted)
@@ -86,7 +87,7 @@ def _add_responses(model: Any, table: WingTable) -> None:
         f"lift = CL / {table.lift_coefficient}",
         f"area = S / {table.area}",
     ]
-    responses = om.ExecComp(equations, S={"units": "m**2"})
+    responses = om.ExecComp(equations, do_coloring=False, S={"units": "m**2"})
     model.add_subsystem("responses", responses, promotes_inputs=["CDi"], promotes_outputs=["*"])
     model.connect("aero.aero_states.wing_sec_forces", "wake.forces")
     model.connect("aero.wing.S_ref", ["wake.S", "responses.S"])

@@ -164,6 +164,7 @@ def test_a_resumed_run_ends_at_the_same_drag(finished, case_file):
     assert Checkpoint.read(Path("run")).evaluations[1] == stage.evaluations[1]
     drags = [summary["aerodynamics"]["optimized"]["drag_counts"] for summary in (resumed, whole)]
     assert drags[0] == pytest.approx(drags[1], abs=0.05)
+    assert list(Path().iterdir()) == [Path("run")]
 
 
 def test_a_bound_that_the_finer_mesh_passes_is_a_doubt(case):
