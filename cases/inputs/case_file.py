@@ -1,6 +1,7 @@
 """Finding and reading a case file, with messages that name the key at fault."""
 
 import tomllib
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -11,7 +12,7 @@ from pydantic_core import ErrorDetails
 from mdao_rcs.cases.inputs.names import did_you_mean
 from mdao_rcs.cases.inputs.schema import FORMAT, Settings
 from mdao_rcs.errors import InputError
-from mdao_rcs.files.text import read_text
+from mdao_rcs.files.text import is_guessed, read_bytes, read_text
 
 Schema = TypeVar("Schema", bound=BaseModel)
 
@@ -34,6 +35,11 @@ def read_tables(path: Path) -> dict[str, Any]:
         raise InputError(
             f"{path} {found}. This version reads case files that begin with `format = {FORMAT}`."
         )
+    if not repr(tables).isascii() and is_guessed(read_bytes(path)):
+        message = (
+            f"{path} is not UTF-8, so it is read as Windows-1252. If its text looks wrong, save it as UTF-8."
+        )
+        warnings.warn(message, UnicodeWarning, stacklevel=1)
     return tables
 
 

@@ -49,6 +49,11 @@ def decode(content: bytes) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def is_guessed(content: bytes) -> bool:
+    """Whether `decode` has to guess at a code page."""
+    return not _wide_encoding(content) and content.decode(errors="ignore").encode() != content
+
+
 def _wide_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):

@@ -1,3 +1,4 @@
+import re
 import warnings
 from pathlib import Path
 
@@ -54,6 +55,16 @@ def test_reads_a_file_however_it_was_saved(encoding, newline):
         "# 30°\n" + SMALL_CASE.replace(" ", "\xa0"), encoding=encoding, newline=newline
     )
     assert read_settings(Path("other.toml")) == read_settings(Path(write_case()))
+
+
+def test_text_in_a_guessed_code_page_gets_a_warning():
+    text = 'title = "Крыло"\n' + re.sub(r"(?m)^title.*", "", SMALL_CASE)
+    Path("case.toml").write_text(text, encoding="cp1251")
+    with pytest.warns(UnicodeWarning, match="save it as UTF-8"):
+        read_settings(Path("case.toml"))
+    Path("case.toml").write_text(text, encoding="utf-8")
+    with warnings.catch_warnings(action="error"):
+        assert read_settings(Path("case.toml")).title == "Крыло"
 
 
 def test_paths_are_relative_to_the_file_and_the_box_takes_the_bodys_units():
