@@ -115,6 +115,7 @@ def announce(mesh: rcs.Mesh, wavelength: float) -> None:
 
 
 def _hopelessly_large(mesh: rcs.Mesh) -> bool:
+    """Sure to be refused. The margin covers a half model's one-matrix solve, and memory that comes free."""
     team = Team.of(None)
     return team.size == 1 and rcs.memory_needed(mesh) > 4 * team.free_memory()
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from mdao_rcs.arrays import Floats
 from mdao_rcs.cases.surface_file import Surface
+from mdao_rcs.geometry.polygons import area_vectors
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,6 @@ def colour_limits(field: str, surface: Surface, compared: Iterable[Surface]) -> 
 
 def _typical_peak(field: str, surface: Surface) -> float:
     """The value that 3% of the area passes: fields are singular at tips and edges."""
-    a, b, c = np.moveaxis(surface.corners, 1, 0)
-    areas = np.linalg.norm(np.cross(b - a, c - a), axis=1)
+    areas = np.linalg.norm(area_vectors(surface.corners), axis=1)
     values = np.abs(FIELDS[field].values(surface))
     return float(np.quantile(values, 0.97, weights=areas, method="inverted_cdf")) or 1.0

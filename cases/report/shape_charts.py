@@ -12,6 +12,7 @@ from mdao_rcs.arrays import Floats
 from mdao_rcs.cases.report.canvas import COLOURS, LABELS, new_figure, style
 from mdao_rcs.cases.report.fields import FIELDS, colour_limits
 from mdao_rcs.cases.surface_file import Surface
+from mdao_rcs.geometry.polygons import area_vectors
 from mdao_rcs.geometry.section import section
 
 
@@ -58,7 +59,7 @@ def draw_field(axes: Any, surface: Surface, field: str, limits: tuple[float, flo
     """Paint the triangles from the farthest to the nearest, a little darker where they turn away."""
     corners = surface.corners @ view.T
     order = np.argsort(corners[..., 2].mean(axis=1))
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    normals = area_vectors(corners)
     light = 0.65 + 0.35 * np.abs(normals[:, 2]) / np.linalg.norm(normals, axis=1)
     patches = PolyCollection(list(corners[order, :, :2]), cmap=FIELDS[field].colours, norm=Normalize(*limits))
     colours = np.asarray(patches.to_rgba(FIELDS[field].values(surface)))[:, :3] * light[:, None]

@@ -1,13 +1,13 @@
 """Which control points move, along which axes, and which move together."""
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from mdao_rcs.arrays import Floats, Integers
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mirror import reflected
+from mdao_rcs.geometry.topology import components, first_of
 from mdao_rcs.inputs import one_of
 
 
@@ -50,10 +50,7 @@ def motion(points: Floats, axes: str, fixed: Integers, mirror: str | None, toler
 def _first_twins(points: Floats, tolerance: float) -> Integers:
     """For each point, the first of those at the same place."""
     pairs = KDTree(points).query_pairs(tolerance, output_type="ndarray")
-    links = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(len(points), len(points)))
-    _, places = connected_components(links, directed=False)
-    firsts: Integers = np.unique(places, return_index=True)[1]
-    return firsts[places]
+    return first_of(components(len(points), *pairs.T))
 
 
 def _images(points: Floats, across: int, tolerance: float) -> Integers:

@@ -8,14 +8,15 @@ import numpy as np
 
 from mdao_rcs.arrays import Floats, Integers, Numbers
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.polygons import area_vectors
 
 
 def area_ratio(corners: Numbers, baseline: Floats) -> tuple[Numbers, Numbers]:
     """n·n₀ / n₀·n₀, n being a triangle's area vector: 1 at the baseline, 0 when collapsed, then negative."""
-    before = _area_vector(baseline)
+    before = area_vectors(baseline)
     unit = before / _dot(before, before)[:, None]
     opposite_sides = np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1)
-    return _dot(_area_vector(corners), unit), np.cross(unit[:, None], opposite_sides)
+    return _dot(area_vectors(corners), unit), np.cross(unit[:, None], opposite_sides) / 2
 
 
 def hinges(mesh: Mesh) -> Integers:
@@ -63,10 +64,6 @@ def _turn(hinge: Numbers, near: Floats) -> tuple[Numbers, Numbers]:
     by_a, by_b = (-(length / _dot(normal, normal))[:, None] * normal for normal in (left, right))
     by_q = -(_dot(to_a, edge)[:, None] * by_a + _dot(to_b, edge)[:, None] * by_b) / length[:, None] ** 2
     return rough + np.arctan(rest), np.stack([-by_q - by_a - by_b, by_q, by_a, by_b], axis=1)
-
-
-def _area_vector(corners: Numbers) -> Numbers:
-    return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
 
 
 def _dot(first: Numbers, second: Numbers) -> Numbers:

@@ -11,7 +11,7 @@ from mdao_rcs.errors import InputError
 from mdao_rcs.geometry import polygons
 from mdao_rcs.geometry.features import heights, longest_sides
 from mdao_rcs.geometry.mesh import Mesh
-from mdao_rcs.geometry.topology import Topology, components
+from mdao_rcs.geometry.topology import Topology, components, first_of
 
 logger = logging.getLogger(__name__)
 
@@ -93,11 +93,7 @@ def _coincident(points: Floats, tolerance: float) -> Integers:
         np.rint((points - points.min(axis=0)) / (tolerance / 2)).astype(np.int64)
     )
     pairs = KDTree(points[first], balanced_tree=False).query_pairs(tolerance, output_type="ndarray")
-    return _first_of(components(len(first), *pairs.T)[cell])
-
-
-def _first_of(labels: Integers) -> Integers:
-    return np.unique(labels, return_index=True)[1][labels]
+    return first_of(components(len(first), *pairs.T)[cell])
 
 
 def _triangles(points: Floats, shells: list[Integers], solids: list[Integers]) -> Integers:
@@ -129,7 +125,7 @@ def _close_seams(points: Floats, triangles: Integers) -> Integers:
     pairs = rim[np.column_stack([one, near[one, rank]])]
     # A gap must be slight beside the triangles around it, or it is a feature of the body.
     pairs = pairs[distance[one, rank] < 0.01 * finest[pairs].min(axis=1)]
-    same = _first_of(components(len(points), *pairs.T))
+    same = first_of(components(len(points), *pairs.T))
     _report("Welded %d vertices across hairline gaps", (same != np.arange(len(points))).sum())
     return same[triangles]
 

@@ -93,3 +93,8 @@ def components(count: int, first: Integers, second: Integers) -> Integers:
     """Label `count` things alike where a first and a second join them."""
     graph = coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
     return connected_components(graph, directed=False)[1].astype(np.int64)
+
+
+def first_of(labels: Integers) -> Integers:
+    """For each thing that `components` labelled, the first with its label."""
+    return np.unique(labels, return_index=True)[1][labels]

@@ -9,6 +9,7 @@ from mdao_rcs.codegen.lanes import WIDTH
 from mdao_rcs.geometry.clusters import clusters
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.mirror import reflected
+from mdao_rcs.geometry.polygons import area_vectors
 from mdao_rcs.physics.triangle import COORDINATES
 
 
@@ -79,7 +80,5 @@ class Surface:
     def half_functions_at_centroids(self) -> Floats:
         """(S, 3, 3): fᵢ = (centroid − cornerᵢ) / 2A, in 1/m."""
         corners = self.records[:, :COORDINATES].reshape(-1, 3, 3) / self.wavenumber
-        normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-        return np.asarray(
-            (corners.mean(axis=1, keepdims=True) - corners) / np.linalg.norm(normals, axis=1)[:, None, None]
-        )
+        areas = np.linalg.norm(area_vectors(corners), axis=1)
+        return np.asarray((corners.mean(axis=1, keepdims=True) - corners) / (2 * areas[:, None, None]))

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from mdao_rcs.arrays import Floats
 from mdao_rcs.errors import InputError
+from mdao_rcs.geometry.polygons import area_vectors
 from mdao_rcs.geometry.unfolding import unfolding
 from mdao_rcs.mom.solution import Solution
 
@@ -33,8 +34,7 @@ def surface_sensitivity(solution: Solution, weights: ArrayLike | None = None) ->
     if not total > 0:
         raise InputError("The RCS at these looks is zero, so it has no level in dB. Choose other looks.")
 
-    a, b, c = np.moveaxis(whole.corners, 1, 0)
-    thirds = np.cross(b - a, c - a) / 6
+    thirds = area_vectors(whole.corners) / 3
     normals, areas = np.zeros_like(gradient), np.zeros(len(gradient))
     np.add.at(normals, whole.triangles, thirds[:, None])
     np.add.at(areas, whole.triangles, np.linalg.norm(thirds, axis=1)[:, None])
