@@ -1,6 +1,7 @@
 """Small meshes that the built-in shapes do not offer."""
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 import mdao_rcs as rcs
 
@@ -47,3 +48,19 @@ def crumpled(mesh, seed, amount=0.1):
 
 def frequency_for(mesh, edges_per_wavelength=8):
     return 299792458 / (edges_per_wavelength * mesh.edge_lengths.mean())
+
+
+def joined(*meshes):
+    """Several bodies in one mesh."""
+    return welded(*(mesh.corners for mesh in meshes))
+
+
+def askew(mesh):
+    """The body turned about a slanted axis, so that no side of it follows an axis."""
+    return mesh.moved(Rotation.from_rotvec([0.5, -0.7, 0.4]).apply(mesh.vertices.copy()))
+
+
+def open_box(size, edge):
+    """A box with no face at +x: a cavity made of sheets."""
+    corners = rcs.shapes.box(size, edge).corners
+    return welded(corners[corners[..., 0].min(axis=1) < corners[..., 0].max() - 1e-9])

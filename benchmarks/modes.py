@@ -13,7 +13,7 @@ import mdao_rcs as rcs
 from benchmarks.harness import IMAGES, LOOK, apart, peak_bytes, table, timed
 from benchmarks.whole_tape import whole_tape_sweep
 from mdao_rcs.cases.report.canvas import new_figure, save, style
-from mdao_rcs.mom import derivatives
+from mdao_rcs.mom.operators import dense
 
 COUNTS = 1, 3, 10, 32, 100, 320, 1000
 EDGE, FREQUENCY = 0.0085, 3.5e9
@@ -51,16 +51,14 @@ def inner_loop(mesh, frequency, count):
 
 @contextmanager
 def with_whole_tape():
-    inner = derivatives.adjoint_sweep
+    inner = dense.adjoint_sweep
 
     def sweep(integral, *arguments):
         """Only the kernel that all pairs share is taped. That flatters the tape, and makes it grow as N²."""
-        if integral.height == 1:
-            return inner(integral, *arguments)
         regular, singular = (replace(integral, terms=(term,)) for term in integral.terms)
         return tuple(map(np.add, whole_tape_sweep(regular, *arguments), inner(singular, *arguments)))
 
-    with patch.object(derivatives, "adjoint_sweep", sweep):
+    with patch.object(dense, "adjoint_sweep", sweep):
         yield
 
 

@@ -11,6 +11,7 @@ import numpy as np
 import mdao_rcs as rcs
 from benchmarks.harness import EDGE, FREQUENCY, LOOK, apart, peak_bytes, table, timed, warm_up
 from mdao_rcs.mom.basis import Basis
+from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.problem import Problem
 from mdao_rcs.parallel.launch import launched, mpi
 from mdao_rcs.parallel.layout import Layout
@@ -36,7 +37,7 @@ def job(solver):
 
 def repeated_pairs(mesh, side):
     """The share of triangle pairs that more than one rank of a side × side grid computes, and the extra work."""
-    basis = Basis.of(Problem.of(mesh, FREQUENCY, "auto", None, "standard").surface)
+    basis = Basis.of(Problem.of(Equations.of(mesh, FREQUENCY, "auto")).surface)
     lines = np.zeros(len(mesh.triangles))
     for row in range(side):
         lines[np.unique(basis.test[:, Layout.of(basis.size, side**2, row).rows.unknowns].indices // 3)] += 1

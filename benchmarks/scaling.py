@@ -22,6 +22,7 @@ from benchmarks.harness import (
 from mdao_rcs.cases.report.canvas import new_figure, save, style
 from mdao_rcs.codegen import loops
 from mdao_rcs.codegen.compiler import across_lanes, aligned, compiled, into_lanes
+from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.problem import Problem
 
 
@@ -39,7 +40,7 @@ def one_look(unknowns):
 def kernel_rows():
     """One core's time for a pair's regular kernel, over its nine Green's function values."""
     for formulation in ("cfie", "efie"):
-        problem = Problem.of(rcs.shapes.almond(0.008), 3.5e9, formulation, None, "standard")
+        problem = Problem.of(Equations.of(rcs.shapes.almond(0.008), 3.5e9, formulation))
         (kernel, rule), records = problem.impedance.terms[0], problem.surface.records
         rows, columns = across_lanes(records[:16]), into_lanes(records[:512])
         arrays = rows, columns, across_lanes(rule), *map(aligned, [(16, 1, 9, 8), (64, 1, 9, 8)])

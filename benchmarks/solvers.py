@@ -12,13 +12,13 @@ from scipy.sparse.linalg import LinearOperator, gmres
 
 import mdao_rcs as rcs
 from benchmarks.harness import EDGE, FREQUENCY, almond_edge, table, timed, warm_up
-from mdao_rcs.linalg.choice import quickest
-from mdao_rcs.linalg.gmres import FEW_COLUMNS, GMRES
+from mdao_rcs.linalg.choice import ExactGMRES, quickest
 from mdao_rcs.linalg.low_rank import compress
 from mdao_rcs.linalg.lu import LU, MixedLU
 from mdao_rcs.linalg.matrix import Matrix
-from mdao_rcs.linalg.protocol import TOLERANCE
+from mdao_rcs.linalg.protocol import FEW_COLUMNS, TOLERANCE
 from mdao_rcs.mom.basis import Basis
+from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.looks import source_waves
 from mdao_rcs.mom.problem import Problem
 
@@ -29,7 +29,7 @@ NAMES = "gmres", "mixed", "lu"
 def system(unknowns, formulation):
     """The almond at the frequency that keeps its edges near λ/10: fill time, Z, places and right-hand sides."""
     edge = almond_edge(unknowns)
-    problem = Problem.of(rcs.shapes.almond(edge), FREQUENCY * EDGE / edge, formulation, None, "standard")
+    problem = Problem.of(Equations.of(rcs.shapes.almond(edge), FREQUENCY * EDGE / edge, formulation))
     basis = Basis.of(problem.surface)
     filling, matrix = timed(problem.matrix, basis)
     waves = (source_waves(rcs.monostatic(90, np.linspace(180, 0, count))) for count in LOOKS)
@@ -40,7 +40,7 @@ def time_each(unknowns, formulation):
     """Seconds by solver and looks, and the shape of the right-hand sides for each number of looks."""
     filling, matrix, centres, sides = system(unknowns, formulation)
     makers = {
-        "gmres": lambda: GMRES(Matrix(matrix, centres)),
+        "gmres": lambda: ExactGMRES(Matrix(matrix, centres)),
         "mixed": lambda: MixedLU(matrix),
         "lu": lambda: LU(matrix),
     }
@@ -74,9 +74,10 @@ def grid_rows(unknowns, formulation):
 def against_scipy(unknowns):
     """The block method beside SciPy's GMRES, column by column, with the same preconditioner."""
     _, matrix, centres, sides = system(unknowns, "cfie")
-    ours = GMRES(Matrix(matrix, centres))
+    ours = ExactGMRES(Matrix(matrix, centres))
+    schwarz, none = ours.gmres.preconditioner, np.zeros((len(matrix), 0))
     preconditioner = LinearOperator(
-        matrix.shape, lambda r: ours.preconditioner.apply(r[:, None], False), dtype=complex
+        matrix.shape, lambda r: schwarz.products(r.reshape(-1, 1), none, map)[0], dtype=complex
     )
 
     def one_by_one(b):

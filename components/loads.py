@@ -7,7 +7,7 @@ import openmdao.api as om
 
 from mdao_rcs.arrays import Complexes
 from mdao_rcs.components.holomorphic import declare_by_row, joined, parts, set_slopes
-from mdao_rcs.components.ports import PortComp, declare_ports
+from mdao_rcs.components.ports import PORT_OPTIONS, PortComp, declare_ports
 from mdao_rcs.components.rcs import RCSComp, declare_objective
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh
@@ -87,7 +87,7 @@ class LoadedRCSGroup(om.Group):  # type: ignore[misc]
         self.add_subsystem("cross_section", RCSComp(shape=network.shape[:2], **aggregation), promotes=["*"])
 
     def _add_body(self) -> tuple[Spectrum, Complexes]:
-        body = {name: self.options[name] for name in ("mesh", "frequency", "ports", "looks", "quadrature")}
+        body = {name: self.options[name] for name in (*PORT_OPTIONS, "looks")}
         self.add_subsystem("ports", PortComp(**body), promotes=["*"])
         looks, order = len(body["looks"]), len(listed(body["ports"])) + 1
         spectrum = Spectrum.in_hertz(body["frequency"], self.options["reference_frequency"], looks)

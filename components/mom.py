@@ -5,12 +5,12 @@ from operator import attrgetter
 from typing import Any
 
 from mdao_rcs.arrays import Complexes
-from mdao_rcs.components.solver import SolverComp
+from mdao_rcs.components.solver import SOLVER_OPTIONS, SolverComp, declare_solver
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.mom.band import Band
 from mdao_rcs.mom.complex_step import complex_step
-from mdao_rcs.mom.limits import memory_needed
 from mdao_rcs.mom.looks import Looks
+from mdao_rcs.mom.operators.choice import memory_needed
 from mdao_rcs.mom.solution import Solution, solve
 from mdao_rcs.parallel.team import Team
 
@@ -25,7 +25,7 @@ def declare_radar(options: Any) -> None:
     options.declare("formulation", "auto", desc='"auto", "cfie" or "efie"')
     options.declare("alpha", None, desc="The EFIE's share of the CFIE")
     options.declare("quadrature", "standard", desc='"standard" or "fine"')
-    options.declare("solver", "auto", desc="The linear solver, as in solve()")
+    declare_solver(options)
     options.declare("comm", None, recordable=False, desc="An MPI communicator, in place of OpenMDAO's")
 
 
@@ -46,17 +46,21 @@ class MoMComp(SolverComp[Solution]):
         self._add_result("amplitude", (len(self.options["looks"]),), "m", meaning)
 
     def _settings(self) -> list[Any]:
-        return [self.options["looks"], self._options(*_EQUATIONS, "solver")]
+        return [self.options["looks"], self._options(*_EQUATIONS)]
 
-    def _solve(self, mesh: Mesh) -> Band[Solution]:
-        solve_at = partial(solve, mesh, looks=self.options["looks"], **self._options(*_EQUATIONS, "solver"))
+    def _solve(self, mesh: Mesh, solvers: dict[float, str]) -> Band[Solution]:
+        solve_at = partial(_solve_at, mesh, solvers, self._options("looks", "tolerance", *_EQUATIONS))
+        bytes_at = partial(memory_needed, mesh, **self._options(*SOLVER_OPTIONS))
         comm = self.options["comm"]
         team = Team.of(self.comm if comm is None and self.comm.size > 1 else comm)
-        return team.make(Band, solve_at, self._frequencies, memory_needed(mesh), Solution.free_matrix)
+        return team.make(Band, solve_at, self._frequencies, bytes_at, Solution.free_matrix)
 
     def _stepped(self, mesh: Mesh, frequency: float) -> tuple[Complexes, Complexes]:
         stepped = complex_step(mesh, frequency, self.options["looks"], **self._options(*_EQUATIONS))
         return stepped.amplitude_real, stepped.amplitude_imag
 
-    def _options(self, *names: str) -> dict[str, Any]:
-        return {name: self.options[name] for name in names}
+
+def _solve_at(
+    mesh: Mesh, solvers: dict[float, str], options: dict[str, Any], frequency: float, comm: Team
+) -> Solution:
+    return solve(mesh, frequency, solver=solvers[frequency], comm=comm, **options)

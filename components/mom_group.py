@@ -8,6 +8,7 @@ import openmdao.api as om
 from mdao_rcs.arrays import Floats
 from mdao_rcs.components.mom import MoMComp, declare_radar
 from mdao_rcs.components.rcs import AMPLITUDES, RCSComp, declare_objective
+from mdao_rcs.components.solver import SOLVER_OPTIONS
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.inputs import positives
 
@@ -21,7 +22,7 @@ class MoMGroup(om.Group):  # type: ignore[misc]
         declare_objective(self.options)
 
     def setup(self) -> None:
-        radar = "mesh", "frequency", "looks", "formulation", "alpha", "quadrature", "solver", "comm"
+        radar = "mesh", "frequency", "looks", "formulation", "alpha", "quadrature", *SOLVER_OPTIONS, "comm"
         shape = len(positives("frequency", self.options["frequency"], "hertz")), len(self.options["looks"])
         aggregation = {name: self.options[name] for name in ("aggregate", "rho", "weights")}
         self.add_subsystem("mom", MoMComp(**{name: self.options[name] for name in radar}), promotes=["*"])

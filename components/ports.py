@@ -4,7 +4,7 @@ from operator import attrgetter
 from typing import Any
 
 from mdao_rcs.arrays import Complexes
-from mdao_rcs.components.solver import SolverComp
+from mdao_rcs.components.solver import SOLVER_OPTIONS, SolverComp, declare_solver
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.mom.band import Band
 from mdao_rcs.mom.looks import Looks
@@ -12,12 +12,16 @@ from mdao_rcs.parallel.team import ALONE, Team
 from mdao_rcs.ports.gaps import find_gaps
 from mdao_rcs.ports.network import Ends, Network, stepped_network
 
+# What a group passes on to its PortComp, beside any looks.
+PORT_OPTIONS = "mesh", "frequency", "ports", "quadrature", *SOLVER_OPTIONS
+
 
 def declare_ports(options: Any) -> None:
     """The options that PortComp shares with its groups, beside `mesh`."""
     options.declare("frequency", recordable=False, desc="One frequency or several, in Hz")
     options.declare("ports", recordable=False, desc="A Port or a list of them, on the baseline")
     options.declare("quadrature", "standard", desc='"standard" or "fine"')
+    declare_solver(options)
 
 
 class PortComp(SolverComp[Network]):
@@ -44,9 +48,10 @@ class PortComp(SolverComp[Network]):
     def _settings(self) -> list[Any]:
         return [self.options["quadrature"]]
 
-    def _solve(self, mesh: Mesh) -> Band[Network]:
+    def _solve(self, mesh: Mesh, solvers: dict[float, str]) -> Band[Network]:
         def solve_at(frequency: float, comm: Team) -> Network:
-            return Network(mesh, frequency, self._ends, self.options["quadrature"])
+            options = self._options("quadrature", "tolerance")
+            return Network(mesh, frequency, self._ends, solver=solvers[frequency], **options)
 
         return Band(ALONE, solve_at, self._frequencies)
 

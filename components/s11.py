@@ -6,7 +6,7 @@ import numpy as np
 import openmdao.api as om
 
 from mdao_rcs.components.holomorphic import declare_by_row, joined, parts, set_slopes
-from mdao_rcs.components.ports import PortComp, declare_ports
+from mdao_rcs.components.ports import PORT_OPTIONS, PortComp, declare_ports
 from mdao_rcs.decibels import FLOOR, decibels, decibels_slope
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.inputs import positive, positives
@@ -63,7 +63,7 @@ class S11Group(om.Group):  # type: ignore[misc]
         self.options.declare("reference", 50.0, desc="The reference resistance, in ohms")
 
     def setup(self) -> None:
-        body = {name: self.options[name] for name in ("mesh", "frequency", "ports", "quadrature")}
+        body = {name: self.options[name] for name in PORT_OPTIONS}
         shape = len(positives("frequency", body["frequency"], "hertz")), len(listed(body["ports"]))
         self.add_subsystem("ports", PortComp(**body), promotes=["*"])
         self.add_subsystem(

@@ -1,6 +1,7 @@
 """What the components that solve for a surface's currents have in common."""
 
 from collections.abc import Callable
+from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -15,6 +16,16 @@ from mdao_rcs.mom.band import Band
 
 Solved = TypeVar("Solved")
 
+# The options that say how to solve, as in `solve`.
+SOLVER_OPTIONS = "solver", "tolerance"
+
+
+def declare_solver(options: Any) -> None:
+    options.declare("solver", "auto", desc='"auto", "fft", "dense" or an exact solver, as in solve()')
+    options.declare(
+        "tolerance", None, desc="The FFT operator's error, as a share of strong echoes; 1e-4 if None"
+    )
+
 
 class UnsolvableError(om.AnalysisError, InputError):  # type: ignore[misc]
     """Bad input inside a model. It is an AnalysisError too, so a driver that can will back off from it."""
@@ -24,7 +35,7 @@ class SolverComp(SurfaceComp, Generic[Solved]):
     """Vertices to a complex array for each frequency, as the outputs NAME_real and NAME_imag.
 
     It stores no Jacobian: each row would cost an adjoint sweep. A product costs one sweep a frequency.
-    A subclass declares the option `frequency`, calls `_add_result`, and fills in the methods that follow it.
+    A subclass declares the option `frequency` and those of `declare_solver`, calls `_add_result`, and fills in the methods that follow it.
     """
 
     # Functions of one frequency's solution. Other ranks may run them, so they must not refer to the component.
@@ -35,15 +46,25 @@ class SolverComp(SurfaceComp, Generic[Solved]):
     def setup(self) -> None:
         super().setup()
         self._frequencies = positives("frequency", self.options["frequency"], "hertz")
-        self._solved: tuple[list[Any], Band[Solved]] | None = None
+        self._solved: tuple[bytes, Band[Solved]] | None = None
+        self._solved_with: list[Any] = []
+        self._solvers: dict[float, str] = {}
 
     def band(self, vertices: Floats) -> Band[Solved]:
         """The solutions. They are found again only when the vertices or the options change."""
+        settings = [self.options["mesh"], self._options(*SOLVER_OPTIONS), *self._settings()]
+        if settings != self._solved_with:
+            self._solved, self._solved_with = None, settings
+            self._solvers = dict.fromkeys(self._frequencies, self.options["solver"])
         # OpenMDAO restores inputs after a check without calling compute, so compare the values themselves.
-        settings = [np.asarray(vertices, dtype=float).tobytes(), self.options["mesh"], *self._settings()]
-        if self._solved is None or settings != self._solved[0]:
+        design = np.asarray(vertices, dtype=float).tobytes()
+        if self._solved is None or design != self._solved[0]:
             self._solved = None  # The last design's matrix goes before the next is filled.
-            self._solved = settings, self._solve(self.options["mesh"].moved(vertices))
+            self._solved = design, self._solve(self.options["mesh"].moved(vertices), self._solvers)
+            # The choice that "auto" made holds for every later design, so that the model stays one function.
+            self._solvers = dict(
+                zip(self._frequencies, self._solved[1].map(attrgetter("operator")), strict=True)
+            )
         return self._solved[1]
 
     def compute(self, inputs: Any, outputs: Any) -> None:
@@ -85,11 +106,15 @@ class SolverComp(SurfaceComp, Generic[Solved]):
             zeros = np.zeros((len(self._frequencies), *shape))
             self.add_output(output, zeros, units=units, desc=f"The {part} part of {meaning}")
 
+    def _options(self, *names: str) -> dict[str, Any]:
+        return {name: self.options[name] for name in names}
+
     def _settings(self) -> list[Any]:
-        """All that a solution depends on, beside the mesh and the frequency."""
+        """All that a solution depends on, beside the mesh, the frequency and the solver's options."""
         raise NotImplementedError
 
-    def _solve(self, mesh: Mesh) -> Band[Solved]:
+    def _solve(self, mesh: Mesh, solvers: dict[float, str]) -> Band[Solved]:
+        """`solvers` gives each frequency's. The solutions name their `operator`."""
         raise NotImplementedError
 
     def _stepped(self, mesh: Mesh, frequency: float) -> tuple[Complexes, Complexes]:

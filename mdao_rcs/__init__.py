@@ -1,15 +1,15 @@
 """Radar cross section of a metal body, and its exact gradient with respect to shape."""
 
 from mdao_rcs import loading
-from mdao_rcs.errors import AccuracyWarning, InputError, TooLargeError
+from mdao_rcs.errors import AccuracyWarning, ConvergenceError, InputError, TooLargeError
 from mdao_rcs.ffd import FFD
 from mdao_rcs.files import read_mesh, write_mesh
 from mdao_rcs.geometry import shapes
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.wing import WingMesh
 from mdao_rcs.mom.complex_step import SteppedSolution, complex_step
-from mdao_rcs.mom.limits import memory_needed
 from mdao_rcs.mom.looks import Looks, bistatic, monostatic
+from mdao_rcs.mom.operators.choice import memory_needed
 from mdao_rcs.mom.solution import Solution, solve
 from mdao_rcs.ports.parameters import port_impedance, s_parameters
 from mdao_rcs.ports.port import Port
@@ -20,6 +20,7 @@ from mdao_rcs.studies.slices import slice_shares
 __all__ = [
     "FFD",
     "AccuracyWarning",
+    "ConvergenceError",
     "InputError",
     "Looks",
     "Mesh",

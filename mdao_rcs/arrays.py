@@ -1,4 +1,4 @@
-"""Names for the kinds of array that pass through the package."""
+"""Names for the kinds of array that pass through the package, and a way to cut one into tasks."""
 
 from typing import Any, TypeAlias
 
@@ -13,3 +13,9 @@ Booleans: TypeAlias = NDArray[np.bool_]
 Numbers: TypeAlias = NDArray[Any]
 # A sparse `csc_array` of signs. SciPy's type stubs know neither its slices nor its products with dense arrays.
 Map: TypeAlias = Any
+
+
+def runs(count: int, longest: int) -> list[slice]:
+    """range(count), in the fewest runs of about equal length."""
+    pieces = -(-count // longest)
+    return [slice(count * n // pieces, count * (n + 1) // pieces) for n in range(pieces)]

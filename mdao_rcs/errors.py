@@ -5,6 +5,10 @@ class InputError(ValueError):
     """Input from which no right answer can be had."""
 
 
+class ConvergenceError(InputError):
+    """A body on which the iterative solver stalls, when no remedy is left that fits in memory."""
+
+
 class TooLargeError(MemoryError):
     """A job that cannot fit in memory, refused before any large allocation."""
 

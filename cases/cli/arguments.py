@@ -37,7 +37,10 @@ def mesh(arguments: Namespace) -> rcs.Mesh:
 
 
 def solver_options(arguments: Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in ("formulation", "alpha", "quadrature", "solver")}
+    return {
+        name: getattr(arguments, name)
+        for name in ("formulation", "alpha", "quadrature", "solver", "tolerance")
+    }
 
 
 def picture_path(arguments: Namespace) -> Path | None:

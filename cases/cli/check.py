@@ -4,6 +4,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.constants import speed_of_light
 
 import mdao_rcs as rcs
 from mdao_rcs.cases.cli import arguments as given
@@ -40,7 +41,9 @@ def _rows(mesh: rcs.Mesh, facts: Survey, wavelength: float) -> Iterator[tuple[st
     yield "angles", f"smallest {facts.smallest_angle:.1f}°, largest {facts.largest_angle:.1f}°"
     yield "self-intersections", f"{len(facts.crossings):,}"
     yield "unknowns", f"{facts.unknowns:,}" + " in the half model" * bool(mesh.symmetry)
-    yield "memory", f"{rcs.memory_needed(mesh) / 1e9:,.2f} GB"
+    is_solvable = 0 < facts.mean_edge / wavelength <= 1 / 2
+    frequency = speed_of_light / wavelength if is_solvable else None
+    yield "memory", f"{rcs.memory_needed(mesh, frequency) / 1e9:,.2f} GB"
 
 
 def _advice(facts: Survey, wavelength: float) -> Iterator[str]:

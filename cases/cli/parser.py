@@ -111,7 +111,13 @@ def _looks(parser: argparse.ArgumentParser, phi: str | None, phi_help: str, pola
     add("--source", type=_typed(quantities.direction), metavar="THETA,PHI", help=bistatic)
     add("--formulation", type=str.lower, default="auto", help="auto, cfie or efie (default: auto)")
     add("--alpha", type=float, help="the EFIE's share of the CFIE")
-    add("--solver", type=str.lower, default="auto", help="auto (default), lu, mixed, gmres or scalapack")
+    add(
+        "--solver",
+        type=str.lower,
+        default="auto",
+        help="auto (default), fft, dense, lu, mixed, gmres or scalapack",
+    )
+    add("--tolerance", type=float, help="the FFT solver's error, as a share of strong echoes (default: 1e-4)")
     add("--quadrature", type=str.lower, default="standard", help="standard or fine (default: standard)")
 
 

@@ -52,7 +52,8 @@ def run(arguments: Namespace) -> None:
 
 def _sweep(mesh: rcs.Mesh, looks: rcs.Looks, arguments: Namespace) -> tuple[Complexes, Floats]:
     solve_at = partial(_amplitudes, mesh, looks, given.solver_options(arguments), arguments.frequency)
-    band = Team.of(None).make(Band, solve_at, arguments.frequency, rcs.memory_needed(mesh))
+    bytes_at = partial(rcs.memory_needed, mesh, solver=arguments.solver, tolerance=arguments.tolerance)
+    band = Team.of(None).make(Band, solve_at, arguments.frequency, bytes_at)
     amplitudes = np.array(band.map(np.asarray))
     return amplitudes, decibels(np.abs(amplitudes) ** 2)
 

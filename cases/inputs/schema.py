@@ -66,6 +66,7 @@ class RadarTable(Table):
     solver: Annotated[str, AnyCase] = "auto"
     quadrature: Annotated[str, AnyCase] = "standard"
     alpha: float | None = None
+    tolerance: Positive | None = None
 
     def solver_options(self) -> dict[str, Any]:
         return self.model_dump(exclude={"frequency"})

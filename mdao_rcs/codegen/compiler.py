@@ -82,7 +82,7 @@ def aligned(shape: tuple[int, ...]) -> Floats:
 @intrinsic(prefer_literal=True)  # type: ignore[untyped-decorator]
 def _write_loop(_: Any, key: Any, arrays: Any) -> Any:
     def write(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        _announce()
+        announce_compiling()
         kernel, mode = _WANTED[key.literal_value]
         views = [
             LaneArray.of(
@@ -98,7 +98,7 @@ def _write_loop(_: Any, key: Any, arrays: Any) -> Any:
 
 
 @cache
-def _announce() -> None:
+def announce_compiling() -> None:
     log.warning("compiling the kernels for this processor; they are kept on disk for later runs")
 
 

@@ -24,9 +24,9 @@ def sine_versine(x: Scalar) -> tuple[Scalar, Scalar]:
         return x.chain(sine, (x, 1 - versine)), x.chain(versine, (x, sine))
     half = x * 0.5 - (x * (0.5 / pi)).rounded() * pi
     square = half * half
-    sine = half * _series(square, _SINE)
+    sine = half * series(square, _SINE)
     twice = sine + sine
-    return twice * _series(square, _COSINE), twice * sine
+    return twice * series(square, _COSINE), twice * sine
 
 
 def log(x: Scalar) -> Scalar:
@@ -35,7 +35,7 @@ def log(x: Scalar) -> Scalar:
     power, inverse = (x * sqrt(2)).exponent()
     mantissa = x * inverse
     t = (mantissa - 1) / (mantissa + 1)
-    result: Scalar = power * ln(2) + (t + t) * _series(t * t, _ARTANH)
+    result: Scalar = power * ln(2) + (t + t) * series(t * t, _ARTANH)
     return result
 
 
@@ -48,14 +48,14 @@ def atan2(y: Scalar, x: Scalar) -> Scalar:
     short, long = where(steep, run, rise), where(steep, rise, run)
     past_eighth = long * (sqrt(2) - 1) - short < 0
     t = where(past_eighth, short - long, short) / where(past_eighth, short + long, long)
-    angle = t * _series(t * t, _ARCTAN)
+    angle = t * series(t * t, _ARCTAN)
     angle = where(past_eighth, angle + pi / 4, angle)
     angle = where(steep, pi / 2 - angle, angle)
     angle = where(x < 0, pi - angle, angle)
     return where(y < 0, -angle, angle)
 
 
-def _series(x: Scalar, coefficients: Sequence[float]) -> Real:
+def series(x: Scalar, coefficients: Sequence[Real]) -> Real:
     """Σ cₙ xⁿ, as two interleaved Horner chains so that the processor need not wait on one."""
     square = x * x
     sums: list[Real] = [0.0, 0.0]

@@ -22,13 +22,14 @@ _FLAGS = ("contract", "nsz")
 
 @dataclass(frozen=True, eq=False)
 class Lanes(Scalar):
-    """WIDTH doubles in a register."""
+    """The numbers in a register: WIDTH doubles, in a formula."""
 
     builder: Any
     register: Any
 
     def constant(self, value: float) -> Lanes:
-        return self._holding(ir.Constant(VECTOR, [float(value)] * WIDTH))
+        kind = self.register.type
+        return self._holding(ir.Constant(kind, [float(value)] * kind.count))
 
     def plus(self, other: Lanes) -> Lanes:
         return self._holding(self.builder.fadd(self.register, other.register, flags=_FLAGS))
@@ -61,6 +62,11 @@ class Lanes(Scalar):
         narrow = builder.trunc(power, ir.VectorType(ir.IntType(32), WIDTH))
         inverse = builder.bitcast(builder.shl(builder.sub(bias, power), shift), VECTOR)
         return self._holding(builder.sitofp(narrow, VECTOR)), self._holding(inverse)
+
+    def picked(self, lanes: Sequence[int]) -> Lanes:
+        """A register of any length, made of these of its lanes."""
+        mask = ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), list(lanes))
+        return self._holding(self.builder.shuffle_vector(self.register, self.register, mask))
 
     def _holding(self, register: Any) -> Lanes:
         return Lanes(self.builder, register)

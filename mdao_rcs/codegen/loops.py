@@ -33,14 +33,14 @@ class Kernel:
 
     fields:  how many numbers describe a row, a column and a point
     moving:  how many of a row's and of a column's first fields have derivatives
-    applies: where the formula is not zero, if that is seldom; other pairs are skipped
+    applies: where the formula is not zero, if that is seldom; other pairs are skipped. It sees the first point
     """
 
     name: str
     formula: Callable[[Fields, Fields, Fields], Sequence[Sequence[Real]]]
     fields: tuple[int, int, int]
     moving: tuple[int, int]
-    applies: Callable[[Fields, Fields], Mask] | None = None
+    applies: Callable[[Fields, Fields, Fields], Mask] | None = None
 
 
 @dataclass(frozen=True)
@@ -142,8 +142,9 @@ def each_site(builder: Any, kernel: Kernel, arrays: Sequence[LaneArray]) -> Iter
         with cgutils.for_range(builder, array.shape[0]) as loop:
             yield loop.index, [array[loop.index, n] for n in range(fields)]
 
+    first = [rule[0, n] for n in range(kernel.fields[2])]
     with each(rows, kernel.fields[0]) as (p, row), each(columns, kernel.fields[1]) as (q, column):
-        applies = kernel.applies and in_any_lane(builder, kernel.applies(row, column))
+        applies = kernel.applies and in_any_lane(builder, kernel.applies(row, column, first))
         with (
             builder.if_then(applies) if applies else nullcontext(),
             each(rule, kernel.fields[2]) as (_, point),

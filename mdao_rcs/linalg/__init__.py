@@ -1,1 +1,1 @@
-"""Solvers for a dense complex system and its transpose, behind one protocol."""
+"""Solvers for a complex system and its transpose, behind one protocol."""

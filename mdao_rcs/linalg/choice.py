@@ -1,23 +1,45 @@
-"""Which solver to use, and what to do when an iterative one fails."""
+"""Which exact solver to use on a dense matrix, and what to do when an iterative one fails."""
 
 import logging
 from collections.abc import Callable
 from typing import TypeVar
 
+import numpy as np
+
 from mdao_rcs.arrays import Complexes
 from mdao_rcs.errors import InputError
-from mdao_rcs.linalg.gmres import FEW_COLUMNS, GMRES, largest_space
+from mdao_rcs.linalg.gmres import GMRES
 from mdao_rcs.linalg.lu import LU, MixedLU
 from mdao_rcs.linalg.matrix import Matrix
-from mdao_rcs.linalg.protocol import NotConvergedError, Solver
+from mdao_rcs.linalg.protocol import FEW_COLUMNS, TOLERANCE, NotConvergedError, Solver
 from mdao_rcs.linalg.scalapack import ScaLAPACK
+from mdao_rcs.linalg.schwarz import Patches
 from mdao_rcs.parallel.library import scalapack
 
 log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
 
-SOLVERS = ("auto", "lu", "mixed", "gmres", "scalapack")
+MOST_ITERATIONS = 400
+
+
+class ExactGMRES:
+    """GMRES to round-off. It gives up early, since LU is at hand."""
+
+    def __init__(self, matrix: Matrix) -> None:
+        # Large patches halve the iterations. With about 14 of them, their inverses take 3% of the time of an LU
+        # and 5% of the matrix's memory.
+        size = int(np.clip(len(matrix.centres) // 14 + 1, 200, 1200))
+        self.gmres = GMRES(matrix, Patches(size, 60, np.dtype(np.complex64)), least_gain=1e6)
+
+    def solve(self, b: Complexes) -> Complexes:
+        return self.solve_both(b, b[:, :0])[0]
+
+    def solve_transposed(self, b: Complexes) -> Complexes:
+        return self.solve_both(b[:, :0], b)[1]
+
+    def solve_both(self, b: Complexes, c: Complexes) -> list[Complexes]:
+        return self.gmres.solve(b, c, TOLERANCE, _steps(max(b.shape[1], c.shape[1])))[0]
 
 
 class ChosenSolver:
@@ -29,7 +51,7 @@ class ChosenSolver:
     def __init__(self, name: str, matrix: Matrix, symmetric: bool) -> None:
         self._name, self._matrix, self._symmetric = name, matrix, symmetric
         self._solver: Solver | None = None
-        self.used = ""
+        self.used, self.iterations = "", 0
 
     def solve(self, b: Complexes) -> Complexes:
         return self._run(lambda solver: solver.solve(b), b)
@@ -38,11 +60,14 @@ class ChosenSolver:
         return self._run(lambda solver: solver.solve_transposed(b), b)
 
     def solve_with(self, b: Complexes, c: Complexes) -> tuple[Complexes, Complexes | None]:
-        """x with Z x = b, and y with Zᵀy = c if the same passes over the matrix can give it."""
+        if self._symmetric and c is b:
+            x = self.solve(b)
+            return x, x
 
         def work(solver: Solver) -> tuple[Complexes, Complexes | None]:
-            if isinstance(solver, GMRES) and b.shape[1] == c.shape[1] <= FEW_COLUMNS:
-                return solver.solve_both(b, c)
+            if isinstance(solver, ExactGMRES) and b.shape[1] == c.shape[1] <= FEW_COLUMNS:
+                x, y = solver.solve_both(b, c)
+                return x, y
             return solver.solve(b), None
 
         return self._run(work, b)
@@ -54,6 +79,9 @@ class ChosenSolver:
             log.log(
                 logging.INFO if self._name == "auto" else logging.WARNING, "%s; falling back to LU", error
             )
+        finally:
+            if isinstance(self._solver, ExactGMRES):
+                self.iterations = self._solver.gmres.iterations
         return work(self._ready("lu"))
 
     def _choice(self, size: int, columns: int) -> str:
@@ -77,14 +105,14 @@ class ChosenSolver:
             if name in ("lu", "mixed"):
                 self._solver = (LU if name == "lu" else MixedLU)(matrix.share)
             else:
-                self._solver = (GMRES if name == "gmres" else ScaLAPACK)(matrix)
+                self._solver = (ExactGMRES if name == "gmres" else ScaLAPACK)(matrix)
         return self._solver
 
 
 def extra_memory(name: str, size: int, columns: int = 1) -> float:
     """The most that a solver takes beside the matrix, as a share of that."""
     if name == "gmres":
-        vectors = 2 * largest_space(size, columns) * (2 if columns <= FEW_COLUMNS else 1)
+        vectors = 2 * min(size, (_steps(columns) + 1) * columns) * (2 if columns <= FEW_COLUMNS else 1)
         return min(0.06, 900 / size) + vectors / size
     return 0.5 if name == "mixed" else 0.0
 
@@ -92,12 +120,15 @@ def extra_memory(name: str, size: int, columns: int = 1) -> float:
 def quickest(
     size: int, columns: int, symmetric: bool, spare: float, names: tuple[str, ...] = ("lu", "mixed", "gmres")
 ) -> str:
-    """The solver with the least estimated time, of those that fit in `spare` times the matrix's memory.
-
-    Times are counted in products of the matrix with one vector, and fitted to `benchmarks/solvers.py`.
-    """
+    """The solver with the least estimated time, of those that fit in `spare` times the matrix's memory."""
     if size < 1000:
         return "lu"
+    fitting = (name for name in names if extra_memory(name, size, columns) <= max(spare, 0))
+    return min(fitting, key=estimated_times(size, columns, symmetric).__getitem__)
+
+
+def estimated_times(size: int, columns: int, symmetric: bool) -> dict[str, float]:
+    """Each solver's time, counted in products of the matrix with one vector, as fitted to `benchmarks/solvers.py`."""
     factoring, many = size / 20, columns > 1
     # The adjoint often follows. It is a second solve, unless reciprocity or the same passes give it.
     solves = 1.0 if symmetric else 1.5
@@ -105,14 +136,16 @@ def quickest(
         iterating = 110.0 + 24 * columns
     else:
         iterating = solves * (1.15 if symmetric else 1) * (95 + 1.9 * columns if many else 70)
-    times = {
+    return {
         "lu": factoring + solves * (2 + columns / 4),
         "mixed": 0.55 * factoring + 25 + solves * (22 + 0.8 * columns if many else 10),
         "gmres": 0.03 * factoring + iterating,
     }
-    return min(
-        (name for name in names if extra_memory(name, size, columns) <= max(spare, 0)), key=times.__getitem__
-    )
+
+
+def _steps(columns: int) -> int:
+    """Iterations to a cycle of GMRES. Many columns need few."""
+    return min(MOST_ITERATIONS, 12 + 600 // columns)
 
 
 def _has_scalapack() -> bool:

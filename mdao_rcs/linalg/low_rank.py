@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdao_rcs.arrays import Complexes, Integers
+from mdao_rcs.arrays import Complexes, Floats, Integers
 
 _STEP = 12
-_TOLERANCE = 1e-13
+_ROUND_OFF = 1e-13
 
 
 @dataclass(frozen=True)
@@ -21,18 +21,30 @@ class LowRank:
         return self.basis @ self.weights[:, chosen]
 
 
-def compress(b: Complexes) -> LowRank:
-    """An orthonormal basis that holds each column of b to round-off. b is overwritten with what is left."""
+def compress(b: Complexes, tolerance: float = 0.0) -> LowRank:
+    """An orthonormal basis that holds each column of b to a tolerance, or to round-off. b is overwritten."""
+    norms = _norms(b)
+    scale = 1 / np.where(norms > 0, norms, 1)
+    found = _range(b, scale, max(tolerance / 2, _ROUND_OFF))
+    if not tolerance:
+        return found
+    turn, strengths, mixes = np.linalg.svd(found.weights * scale, full_matrices=False)
+    # What the worst column would lose if the basis ended before each direction.
+    lost = np.sqrt(np.cumsum(np.abs(strengths[:, None] * mixes)[::-1] ** 2, axis=0)[::-1].max(axis=1))
+    kept = turn[:, : max(1, np.count_nonzero(lost > tolerance / 2))]
+    return LowRank(found.basis @ kept, kept.conj().T @ found.weights)
+
+
+def _range(b: Complexes, scale: Floats, tolerance: float) -> LowRank:
+    """The randomised range finder, a few directions at a time. It leaves in b what the basis lacks."""
     size, count = b.shape
     if count <= _STEP:
         basis, weights = np.linalg.qr(b)
         return LowRank(basis, weights)
 
     random = np.random.default_rng(0)
-    norms = _norms(b)
-    scale = 1 / np.where(norms > 0, norms, 1)
     basis, weights = np.zeros((size, 0), dtype=complex), np.zeros((0, count), dtype=complex)
-    while not len(weights) or (len(weights) < min(b.shape) and (_norms(b) * scale).max() > _TOLERANCE):
+    while not len(weights) or (len(weights) < min(b.shape) and (_norms(b) * scale).max() > tolerance):
         width = min(_STEP, min(b.shape) - len(weights))
         new = b @ (scale[:, None] * random.standard_normal((count, width)))
         for _ in range(2):
@@ -44,5 +56,5 @@ def compress(b: Complexes) -> LowRank:
     return LowRank(basis, weights)
 
 
-def _norms(b: Complexes) -> Complexes:
+def _norms(b: Complexes) -> Floats:
     return np.asarray(np.sqrt(np.einsum("ij,ij->j", b.real, b.real) + np.einsum("ij,ij->j", b.imag, b.imag)))

@@ -3,22 +3,24 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from mdao_rcs.arrays import Complexes, Floats, Integers
+from mdao_rcs.arrays import Complexes, Floats, Integers, runs
 from mdao_rcs.linalg.two_way import both_products
 from mdao_rcs.parallel.layout import Layout
 from mdao_rcs.parallel.team import ALONE, Team
 from mdao_rcs.resources import Map
 
+_BANDS = 16
+
 
 @dataclass(frozen=True)
 class Matrix:
-    """Vectors are whole on every rank.
+    """A `LinearOperator` whose entries are all stored.
 
     share:    this rank's entries, C-ordered, as `layout` gives them; a solver may overwrite them
-    centres:  (N, 3) the unknowns' places
     assemble: computes the block of any unknowns with themselves, which may lie on other ranks
     """
 
@@ -27,6 +29,10 @@ class Matrix:
     team: Team = ALONE
     assemble: Callable[[Integers], Complexes] | None = None
 
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self.share.dtype
+
     @cached_property
     def layout(self) -> Layout:
         return Layout.of(len(self.centres), self.team.size, self.team.rank)
@@ -34,20 +40,16 @@ class Matrix:
     def block(self, unknowns: Integers) -> Complexes:
         return self.assemble(unknowns) if self.assemble else self.share[np.ix_(unknowns, unknowns)]
 
-    def times(self, x: Complexes, transposed: bool) -> Complexes:
-        """Z x or Zᵀx, for x of shape (N, columns)."""
+    def products(self, x: Complexes, y: Complexes, threads: Map) -> tuple[Complexes, Complexes]:
         rows, columns = self.layout.rows.unknowns, self.layout.columns.unknowns
-        product = np.zeros(x.shape, dtype=complex)
-        if transposed:
-            product[columns] = (x[rows].T @ self.share).T
+        forward, backward = np.zeros(x.shape, dtype=complex), np.zeros(y.shape, dtype=complex)
+        x, y = x[columns].astype(complex), y[rows].astype(complex)
+        bands = runs(len(self.share), len(self.share) // _BANDS + 1)
+        if forward.size and backward.size:
+            forward[rows], backward[columns] = both_products(self.share, x, y, threads)
+        elif forward.size:
+            list(threads(lambda band: np.matmul(self.share[band], x, out=forward[rows][band]), bands))
         else:
-            product[rows] = self.share @ x[columns]
-        return self.team.summed(product)
-
-    def times_both(self, stacked: Complexes, spread: Map) -> Complexes:
-        """Z x above Zᵀy, for x above y, (2N, columns)."""
-        rows, columns = self.layout.rows.unknowns, self.layout.columns.unknowns
-        product = np.zeros(stacked.shape, dtype=complex)
-        (x, y), (forward, backward) = np.split(stacked, 2), np.split(product, 2)
-        forward[rows], backward[columns] = both_products(self.share, x[columns], y[rows], spread)
-        return self.team.summed(product)
+            for part in threads(lambda band: y[band].T @ self.share[band], bands):
+                backward[columns] += part.T
+        return self.team.summed(forward), self.team.summed(backward)

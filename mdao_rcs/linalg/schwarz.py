@@ -1,46 +1,66 @@
 """The restricted additive Schwarz preconditioner: exact solves on overlapping patches of the surface."""
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 from scipy.spatial import KDTree
 
-from mdao_rcs.arrays import Complexes, Integers, Numbers
+from mdao_rcs.arrays import Integers, Numbers, runs
+from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.clusters import clusters
+from mdao_rcs.linalg.block_sparse import Block, BlockSparse, Panel
 from mdao_rcs.linalg.lu import LU
-from mdao_rcs.linalg.matrix import Matrix
-from mdao_rcs.resources import in_threads
+from mdao_rcs.linalg.protocol import LinearOperator, NotConvergedError
+from mdao_rcs.resources import Map, in_threads
+from mdao_rcs.timing import with_progress
 
-# Large patches halve the iterations. With about 14 of them, their inverses take 3% of the time of an LU and
-# 5% of the matrix's memory.
-_PATCHES = 14
-_PATCH_SIZES = 200, 1200
-# A margin of each unknown's nearest neighbours is two or three edges wide, however the mesh is graded.
-_NEIGHBOURS = 60
+_PANELS = 16
+_MOST_PATCHES_TO_A_PANEL = 32
+
+
+@dataclass(frozen=True)
+class Patches:
+    """Patches of `size` unknowns, each solved together with a margin of its unknowns' nearest `neighbours`.
+
+    With 60 of those the margin is two or three edges wide, however the mesh is graded.
+    """
+
+    size: int
+    neighbours: int
+    dtype: np.dtype[Any]
+
+    @property
+    def bytes_each(self) -> float:
+        """About what the inverses take for each unknown."""
+        return float(1.15 * (self.size**0.5 + self.neighbours**0.5) ** 2 * self.dtype.itemsize)
 
 
 class Schwarz:
-    """Each patch of unknowns is solved together with a margin of neighbours, and keeps only its own values."""
+    """An approximation to Z⁻¹. Each patch keeps only its own unknowns' values."""
 
-    def __init__(self, matrix: Matrix) -> None:
-        centres, self._team = matrix.centres, matrix.team
-        count = min(_NEIGHBOURS, len(centres))
-        nearest = np.reshape(KDTree(centres).query(centres, k=count)[1], (-1, count))
+    def __init__(self, operator: LinearOperator, patches: Patches) -> None:
+        centres, self._team, self.dtype = operator.centres, operator.team, patches.dtype
+        tree, count = KDTree(centres, balanced_tree=False), min(patches.neighbours, len(centres))
 
-        def invert(own: Integers) -> tuple[Integers, Integers, Numbers]:
+        def invert(own: Integers) -> Block:
             """The patch's own rows of its inverse. A product with them is twice as quick as a solve."""
-            wide = np.concatenate([own, np.setdiff1d(nearest[own], own)])
-            factors = LU(matrix.block(wide).astype(np.complex64))
-            return own, wide, factors.solve_transposed(np.eye(len(wide), len(own), dtype=np.complex64)).T
+            wide = np.concatenate([own, np.setdiff1d(tree.query(centres[own], k=count)[1], own)])
+            try:
+                factors = LU(operator.block(wide).astype(patches.dtype))
+            except InputError as error:
+                raise NotConvergedError("a patch of the preconditioner is singular") from error
+            return own, wide, factors.solve_transposed(np.eye(len(wide), len(own), dtype=patches.dtype)).T
 
-        size = int(np.clip(len(centres) // _PATCHES + 1, *_PATCH_SIZES))
+        mine = self._team.mine(clusters(centres, patches.size))
+        tasks = runs(len(mine), min(len(mine) // _PANELS + 1, _MOST_PATCHES_TO_A_PANEL))
         with self._team.together():
-            self._patches = list(in_threads(invert, self._team.mine(clusters(centres, size))))
+            panels = in_threads(lambda run: Panel.of([invert(own) for own in mine[run]]), tasks)
+            self._inverse = BlockSparse(
+                list(with_progress("Building the preconditioner", panels, len(tasks))), patches.dtype
+            )
 
-    def apply(self, b: Complexes, transposed: bool) -> Complexes:
-        """An approximation to Z⁻¹b, or to Z⁻ᵀb."""
-        x, rough = np.zeros_like(b), b.astype(np.complex64)
-        for own, wide, inverse in self._patches:
-            if transposed:
-                x[wide] += (rough[own].T @ inverse).T
-            else:
-                x[own] = inverse @ rough[wide]
-        return self._team.summed(x)
+    def products(self, b: Numbers, c: Numbers, threads: Map) -> tuple[Numbers, Numbers]:
+        """About Z⁻¹b and Z⁻ᵀc."""
+        x, y = self._inverse.products(b, c, threads)
+        return self._team.summed(x), self._team.summed(y)

@@ -58,6 +58,8 @@ class PortModel:
         *,
         reference_frequency: float | None = None,
         quadrature: str = "standard",
+        solver: str = "auto",
+        tolerance: float | None = None,
     ) -> "PortModel":
         """One solve a frequency. Rows are in C order over (frequencies, looks); k₀ defaults to the first."""
         require_looks(looks)
@@ -66,7 +68,8 @@ class PortModel:
             Ends.of(find_gaps(mesh, ports), looks),
         )
         networks = [
-            Network(mesh, f, ends, quadrature).matrix for f in positives("frequency", frequency, "hertz")
+            Network(mesh, f, ends, quadrature, solver, tolerance).matrix
+            for f in positives("frequency", frequency, "hertz")
         ]
         y, i, f, received = _blocks(np.concatenate(networks))
         return cls(spectrum.wavenumbers, y, i, f, spectrum.reference, received)

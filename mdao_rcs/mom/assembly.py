@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csc_array
 
-from mdao_rcs.arrays import Complexes, Integers, Numbers
+from mdao_rcs.arrays import Complexes, Integers, Numbers, runs
 from mdao_rcs.codegen import loops
 from mdao_rcs.codegen.compiler import across_lanes, cached_jit, into_lanes
-from mdao_rcs.mom.integral import Integral, runs, slots
+from mdao_rcs.mom.integral import Integral, slots
 from mdao_rcs.resources import in_threads
 
 # Rows to a task. Triangles on a task's border are computed twice, so tasks are large, but eight at the least.
@@ -53,8 +53,7 @@ def fill(
     symmetric: bool = False,
 ) -> Complexes:
     """The whole of testᵀ M source, as `add_block` shapes it, on all cores. Half of it is copied if `symmetric`."""
-    integral.prepare(_mode(columns))
-    _scatter()
+    prepare(integral, columns)
     matrix = np.zeros((1 + np.iscomplexobj(columns), test.shape[1], source.shape[1]), dtype=complex)
 
     def fill_rows(run: slice) -> None:
@@ -67,6 +66,12 @@ def fill(
 
     list(in_threads(fill_rows, runs(test.shape[1], int(np.clip(test.shape[1] // 8 + 1, 128, _TASK_ROWS)))))
     return matrix
+
+
+def prepare(integral: Integral, columns: Numbers) -> None:
+    """Compile what `add_block` needs, or load it from disk, before threads start to ask for it."""
+    integral.prepare(_mode(columns))
+    _scatter()
 
 
 def _mode(records: Numbers) -> Callable[[loops.Site], None]:

@@ -11,7 +11,7 @@ Solved = TypeVar("Solved")
 class Band(Generic[Solved]):
     """Holds solve_at(frequency, comm=team) for each frequency. `Team.make` makes it.
 
-    If each rank has a frequency and room for the `bytes_each` of one, the ranks take frequencies in turn and
+    If each rank has a frequency and room for `bytes_at` the highest, the ranks take frequencies in turn and
     need not talk. If not, they solve each frequency together.
     `settle` is called on a solution before the next is begun, to let its matrix go.
     """
@@ -21,11 +21,13 @@ class Band(Generic[Solved]):
         team: Team,
         solve_at: Callable[..., Solved],
         frequencies: Sequence[float],
-        bytes_each: int = 0,
+        bytes_at: Callable[[float], int] = lambda _: 0,
         settle: Callable[[Solved], None] | None = None,
     ) -> None:
         self._team, self._count = team, len(frequencies)
-        self._is_spread = 1 < team.size <= len(frequencies) and bytes_each <= team.free_memory()
+        self._is_spread = 1 < team.size <= len(frequencies) and (
+            team.shared(bytes_at(max(frequencies))) <= team.free_memory()
+        )
         self._solved: dict[int, Solved] = {}
         # The highest first: if the mesh is too coarse for any, that is known at once, and on the first rank.
         order = sorted(range(self._count), key=lambda n: -frequencies[n])

@@ -12,7 +12,8 @@ from mdao_rcs.arrays import Complexes
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.linalg.lu import LU
 from mdao_rcs.mom.basis import Basis
-from mdao_rcs.mom.limits import check_memory
+from mdao_rcs.mom.equations import Equations
+from mdao_rcs.mom.limits import check_memory, dense_memory
 from mdao_rcs.mom.looks import Looks, receiver_waves, require_looks, source_waves
 from mdao_rcs.mom.problem import Problem
 
@@ -41,8 +42,7 @@ def complex_step(
 ) -> SteppedSolution:
     """`solve`, for a mesh with complex vertices such as `mesh.moved(mesh.vertices + 1e-30j * direction)`."""
     require_looks(looks)
-    problem = Problem.of(mesh, frequency, formulation, alpha, quadrature).stepped()
-    check_memory(mesh.unknowns, matrices=2, vectors=8 * len(looks))
+    problem = stepped_problem(Equations.of(mesh, frequency, formulation, alpha, quadrature), len(looks))
     sources, receivers = source_waves(looks), receiver_waves(looks)
     amplitude = np.zeros((2, len(looks)), dtype=complex)
     for basis in problem.bases(sources):
@@ -54,13 +54,24 @@ def complex_step(
     )
 
 
+def stepped_problem(equations: Equations, columns: int) -> Problem:
+    """The problem on complex records, if there is room to solve it for so many right-hand sides."""
+    _check_room(equations.mesh.unknowns, 2, columns)
+    return Problem.of(equations).stepped()
+
+
 def solve_stepped(problem: Problem, basis: Basis, v: Complexes) -> Complexes:
     """x with Z x = v for a stepped problem; both are (2, N, columns)."""
     x = _solve_small_step(problem.matrix(basis), v)
     if x is None:
-        check_memory(basis.size, matrices=7, vectors=8 * v.shape[2])
+        _check_room(basis.size, 7, v.shape[2])
         x = _solve_any_step(problem.matrix(basis), v)
     return x
+
+
+def _check_room(size: int, matrices: int, columns: int) -> None:
+    cure = "A complex step always fills dense matrices. Check the derivatives on a coarser mesh, or with fewer looks"
+    check_memory(size, dense_memory(size, matrices, 8 * columns), cure)
 
 
 def _solve_small_step(z: Complexes, v: Complexes) -> Complexes | None:

@@ -2,7 +2,7 @@
 
     d(cᵀx) = dcᵀ x + ψᵀ dV − ψᵀ dZ x.
 
-`sweeps` differentiates each of the three terms with x and ψ held fixed.
+With x and ψ held fixed, `sweeps` differentiates the first two terms and the operator the third.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,14 +11,13 @@ from typing import Protocol
 
 import numpy as np
 
-from mdao_rcs.arrays import Complexes, Floats, Integers
+from mdao_rcs.arrays import Complexes, Floats, Integers, runs
 from mdao_rcs.linalg.low_rank import LowRank
 from mdao_rcs.mom.basis import Basis
-from mdao_rcs.mom.integral import runs
+from mdao_rcs.mom.operators.protocol import Operator
 from mdao_rcs.mom.problem import Problem
 from mdao_rcs.mom.sweeps import adjoint_sweep, tangent_sweep
 from mdao_rcs.mom.system import Waves
-from mdao_rcs.parallel.team import ALONE, Team
 
 # Looks to a pass over the triangles, and directions to a pass over the pairs.
 _LOOKS = 32
@@ -42,19 +41,16 @@ class Derivatives:
     """An end of a look that does not depend on the shape, such as a port, is given as a wave of all zeros."""
 
     problem: Problem
+    operator: Operator
     systems: Sequence[Solved]
     sources: Waves
     receivers: Waves
-    team: Team = ALONE
 
     def backward(self, weights: Complexes) -> Floats:
         """The gradient of Re Σ weights · cᵀx with respect to the vertices, (n, 3): one sweep for all looks."""
         surface = self.problem.surface
         left, right = map(np.hstack, zip(*(_seeds(system, weights) for system in self.systems), strict=True))
-        test_bars, bars = adjoint_sweep(
-            self.problem.impedance, surface.own, -left, surface.records, right, self.team
-        )
-        bars[: len(test_bars)] += test_bars
+        bars = self.operator.gradient(self.problem, -left, right)
         for looks, waves, records, vectors in self._wave_terms(np.flatnonzero(weights)):
             bars += adjoint_sweep(self.problem.plane_wave, waves, np.diag(weights[looks]), records, vectors)[
                 1
@@ -69,16 +65,7 @@ class Derivatives:
         result = np.zeros((len(directions), len(looks)), dtype=complex)
         for run in runs(len(directions), _DIRECTIONS):
             changes = surface.to_records(directions[run])
-            forms = tangent_sweep(
-                self.problem.impedance,
-                surface.own,
-                changes[: len(surface.own)],
-                left,
-                surface.records,
-                changes,
-                right,
-                self.team,
-            )
+            forms = self.operator.tangent(self.problem, changes, left, right)
             result[run] -= forms.reshape(len(forms), len(self.systems), -1).sum(axis=1)
             for some, waves, records, vectors in self._wave_terms(looks):
                 still, each = np.zeros((len(some), changes.shape[1], 0)), np.eye(len(some), dtype=complex)

@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from mdao_rcs.arrays import Floats, Integers
+from mdao_rcs.arrays import Floats, Integers, runs
 from mdao_rcs.codegen.compiler import Mode, across_lanes, aligned, compiled
 from mdao_rcs.codegen.lanes import WIDTH
 from mdao_rcs.codegen.loops import Kernel
 from mdao_rcs.mom.quadrature import Quadrature
 from mdao_rcs.physics import pair
+from mdao_rcs.physics.split import Split
 from mdao_rcs.physics.wave import PLANE_WAVE
 
 # Numbers in a tile: few enough to stay in a core's cache, and enough to hide the cost of a call.
@@ -32,6 +33,14 @@ class Integral:
     def impedance(cls, quadrature: Quadrature, symmetric: bool) -> "Integral":
         regular, singular = pair.EFIE if symmetric else pair.CFIE
         return cls(((regular, quadrature.regular), (singular, quadrature.singular)), height=3)
+
+    @classmethod
+    def short_range(cls, quadrature: Quadrature, symmetric: bool, split: Split) -> "Integral":
+        """The impedance with the split's short-range part in the place of the Green's function."""
+        constants = [split.cutoff, quadrature.reach, *split.series]
+        rule = np.hstack([quadrature.regular, np.tile(constants, (len(quadrature.regular), 1))])
+        kernel = pair.SHORT_RANGE_EFIE if symmetric else pair.SHORT_RANGE_CFIE
+        return cls(((kernel, rule), cls.impedance(quadrature, symmetric).terms[1]), height=3)
 
     @classmethod
     def plane_wave(cls, quadrature: Quadrature) -> "Integral":
@@ -68,12 +77,6 @@ class Integral:
     @cached_property
     def _rules(self) -> list[Floats]:
         return [across_lanes(rule) for _, rule in self.terms]
-
-
-def runs(count: int, longest: int) -> list[slice]:
-    """range(count), in the fewest runs of about equal length."""
-    pieces = -(-count // longest)
-    return [slice(count * n // pieces, count * (n + 1) // pieces) for n in range(pieces)]
 
 
 def slots(halves: Integers) -> Integers:

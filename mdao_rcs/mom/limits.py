@@ -1,4 +1,4 @@
-"""What a job must satisfy before it starts: a mesh that fits the wavelength, and a matrix that fits in memory."""
+"""What a job must satisfy before it starts: a mesh that fits the wavelength, and room in memory."""
 
 import inspect
 import traceback
@@ -14,7 +14,9 @@ _COARSE, _TOO_COARSE = 1 / 6, 1 / 2
 # Under the first the MFIE, which is the less accurate, alone sets the eddy currents. Under the second they
 # are lost in the round-off of the charges' term.
 _FINE_FOR_CFIE, _TOO_FINE = 1e-3, 1e-7
-_WORKSPACE = 100_000_000
+
+WORKSPACE = 100_000_000
+FEWER_LOOKS = "Use fewer looks at a time"
 
 
 def check_resolution(mesh: Mesh, wavelength: float, combined: bool) -> None:
@@ -42,22 +44,18 @@ def check_resolution(mesh: Mesh, wavelength: float, combined: bool) -> None:
         )
 
 
-def memory_needed(mesh: Mesh) -> int:
-    """Bytes for a solve with a few looks: 16 N² for the matrix, or for each of a half model's two."""
-    return (2 if mesh.symmetry else 1) * 16 * mesh.unknowns**2 + _WORKSPACE
+def dense_memory(size: int, matrices: float = 0, vectors: int = 0) -> float:
+    """Bytes for so many complex matrices and vectors of this order."""
+    return 16 * size * (matrices * size + vectors) + WORKSPACE
 
 
-def check_memory(size: int, matrices: float, vectors: int, team: Team = ALONE) -> None:
-    """Refuse a job that holds so many matrices of this order across the team, and vectors on each rank."""
-    needed, free = 16 * size * (matrices * size / team.size + vectors) + _WORKSPACE, team.free_memory()
-    if needed > free:
-        cure = (
-            "Use fewer looks at a time" if vectors > matrices * size else "Use a coarser mesh or a half model"
-        )
-        who = "this process" if team.size == 1 else f"each of {team.size} ranks, which"
+def check_memory(size: int, needed: float, cure: str, team: Team = ALONE, at_least: bool = False) -> None:
+    """Refuse a job that needs so many bytes on each rank."""
+    if needed > (free := team.free_memory()):
+        amount = f"{'over ' * at_least}{needed / 1e9:,.1f} GB of memory"
+        who = ", and this process" if team.size == 1 else f" on each of {team.size} ranks, which"
         raise TooLargeError(
-            f"{size:,} unknowns need {needed / 1e9:,.1f} GB of memory{', and' if team.size == 1 else ' on'} {who} "
-            f"may use only {max(free, 0) / 1e9:,.1f} GB more. {cure}, or more machines under MPI"
+            f"{size:,} unknowns need {amount}{who} may use only {max(free, 0) / 1e9:,.1f} GB more. {cure}"
         )
 
 

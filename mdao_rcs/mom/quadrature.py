@@ -65,14 +65,28 @@ def kite_rule(order: int) -> Floats:
 
 @dataclass(frozen=True)
 class Quadrature:
-    """The rules for the regular kernel, for the test triangle of the singular one, and for plane waves."""
+    """The rules for each triangle of the regular kernel, for the singular one's test triangle, and for waves."""
 
-    regular: Floats
+    orbits: Floats
     singular: Floats
     wave: Floats
 
+    @property
+    def regular(self) -> Floats:
+        return pair_rule(self.orbits)
+
+    @property
+    def points(self) -> Floats:
+        """(barycentric 1, barycentric 2, weight) for each point of the orbits."""
+        return _points(*(((1 - reach) / 3, (1 - reach) / 3, weight) for reach, weight in self.orbits))
+
+    @property
+    def reach(self) -> float:
+        """None of those points is further from the centroid than so many of `Triangle.radius`."""
+        return float(np.sqrt(2) * np.abs(self.orbits[:, 0]).max())
+
 
 QUADRATURES = {
-    "standard": Quadrature(pair_rule(DEGREE_2), DEGREE_8, DEGREE_4),
-    "fine": Quadrature(pair_rule(DEGREE_4), kite_rule(8), DEGREE_5),
+    "standard": Quadrature(DEGREE_2, DEGREE_8, DEGREE_4),
+    "fine": Quadrature(DEGREE_4, kite_rule(8), DEGREE_5),
 }

@@ -11,14 +11,14 @@ from mdao_rcs.arrays import Complexes, Floats, Numbers
 from mdao_rcs.decibels import decibels
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh
-from mdao_rcs.inputs import finite, one_of
-from mdao_rcs.linalg.choice import SOLVERS, extra_memory
+from mdao_rcs.inputs import finite
 from mdao_rcs.mom.derivatives import Derivatives
-from mdao_rcs.mom.limits import check_memory
+from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.looks import Looks, receiver_waves, require_looks, source_waves
+from mdao_rcs.mom.operators.choice import choose_operator
+from mdao_rcs.mom.operators.protocol import Job
 from mdao_rcs.mom.problem import ETA, Problem
 from mdao_rcs.mom.system import System, Waves
-from mdao_rcs.parallel.library import scalapack
 from mdao_rcs.parallel.team import Team
 from mdao_rcs.timing import Stopwatch
 
@@ -31,6 +31,7 @@ def solve(
     formulation: str = "auto",
     alpha: float | None = None,
     solver: str = "auto",
+    tolerance: float | None = None,
     quadrature: str = "standard",
     comm: Any = None,
 ) -> "Solution":
@@ -38,11 +39,15 @@ def solve(
 
     formulation: "cfie", "efie", or "auto": the CFIE on closed parts and the EFIE elsewhere
     alpha:       the EFIE's share of the CFIE
-    solver:      "lu", "mixed" (LU in single precision, corrected), "gmres", "scalapack", or "auto"
+    solver:      "fft", which stores no matrix; "dense", the quickest of the exact solvers "lu", "mixed" (LU in
+                 single precision, corrected), "gmres" and "scalapack"; or "auto": "dense" up to 15,000 unknowns,
+                 and above that the quicker of the two that fits in memory
+    tolerance:   about the error of an amplitude from "fft", as a share of the body's strong echoes; 1e-4 if None
     quadrature:  "standard", or "fine", which raises every order to show that the result has converged
     comm:        an mpi4py communicator, all of whose ranks make this call and those on the solution
     """
-    return Team.of(comm).make(Solution, mesh, frequency, looks, formulation, alpha, solver, quadrature)
+    options = formulation, alpha, solver, quadrature, tolerance
+    return Team.of(comm).make(Solution, mesh, frequency, looks, *options)
 
 
 class Solution:
@@ -51,6 +56,7 @@ class Solution:
     amplitude: √(4π) r exp(jkr) p̂·E in metres, for a unit incident wave of zero phase at the origin
     seconds:   the wall-clock time spent so far in each stage
     solver:    the solver that found the currents
+    operator:  the value of `solve`'s `solver` that makes the same choice again, at another design
     """
 
     def __init__(
@@ -63,38 +69,45 @@ class Solution:
         alpha: float | None,
         solver: str,
         quadrature: str,
+        tolerance: float | None = None,
     ) -> None:
-        solver = one_of("solver", solver, SOLVERS)
         require_looks(looks)
-        problem = Problem.of(mesh, frequency, formulation, alpha, quadrature, team)
+        equations = Equations.of(mesh, frequency, formulation, alpha, quadrature)
         if np.iscomplexobj(mesh.vertices):
             raise InputError("solve takes real vertices. For a complex step, call complex_step instead")
-        if solver == "scalapack" or (team.size > 1 and solver in ("lu", "mixed")):
-            scalapack()  # If it is missing, say so before the fill.
-        team.agreed(
-            "meshes, frequencies or formulations", problem.surface.records[np.argsort(problem.surface.order)]
-        )
-        surface, solver = team.shared((problem.surface, solver))
-        problem = replace(problem, surface=surface)  # Round-off must not number the unknowns apart.
-        self.mesh, self.frequency, self.looks = mesh, float(np.squeeze(frequency)), looks
-        self._team, self._problem, self._watch = team, problem, Stopwatch()
-
         sources, self._receivers = (
             Waves.of(team.agreed("looks", end(looks))) for end in (source_waves, receiver_waves)
         )
-        bases = problem.bases(sources.distinct)
-        size = max((basis.size for basis in bases), default=1)
-        check_memory(size, len(bases) * (1 + extra_memory(solver, size)), 2 * len(sources.distinct), team)
+        team.agreed("meshes, frequencies or formulations", np.array([mesh.unknowns, equations.alpha]))
+        job = Job(equations, sources.distinct, systems=len(equations.parities(sources.distinct)), team=team)
+        operator = choose_operator(job, solver, tolerance)
+
+        problem = Problem.of(equations)
+        team.agreed(
+            "meshes, frequencies or formulations", problem.surface.records[np.argsort(problem.surface.order)]
+        )
+        problem = replace(
+            problem, surface=team.shared(problem.surface)
+        )  # Round-off must not renumber unknowns.
+        self.mesh, self.frequency, self.looks = mesh, float(np.squeeze(frequency)), looks
+        self._team, self._problem, self._watch = team, problem, Stopwatch()
         self._systems = [
-            System(problem, b, (sources, self._receivers), solver, team, self._watch) for b in bases
+            System(problem, basis, (sources, self._receivers), operator, team, self._watch)
+            for basis in problem.bases(sources.distinct)
         ]
-        self._derivatives = Derivatives(problem, self._systems, sources, self._receivers, team)
+        self._derivatives = Derivatives(problem, operator, self._systems, sources, self._receivers)
 
         received = sum((system.received() for system in self._systems), np.zeros(len(looks), dtype=complex))
         self.amplitude: Complexes = team.shared(problem.scale * received)
         self.amplitude.flags.writeable = False
         self.seconds = self._watch.seconds
         self.solver = "+".join(sorted({system.solver_name for system in self._systems}))
+        self.operator = operator.name
+
+    @property
+    def iterations(self) -> int:
+        """Those of GMRES so far, for the currents and the adjoint vectors. LU takes none."""
+        return sum(system.iterations for system in self._systems)
 
     @property
     def rcs(self) -> Floats:

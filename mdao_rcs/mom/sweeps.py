@@ -5,11 +5,11 @@ left is (height · rows, r) and right is (3 · triangles, r); column by column t
 
 import numpy as np
 
-from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.arrays import Complexes, Floats, runs
 from mdao_rcs.codegen import loops
-from mdao_rcs.codegen.compiler import across_lanes, aligned, into_lanes, out_of_lanes
+from mdao_rcs.codegen.compiler import Mode, across_lanes, aligned, into_lanes, out_of_lanes
 from mdao_rcs.codegen.lanes import WIDTH
-from mdao_rcs.mom.integral import Integral, runs
+from mdao_rcs.mom.integral import Integral
 from mdao_rcs.parallel.team import ALONE, Team
 from mdao_rcs.physics.triangle import COORDINATES
 from mdao_rcs.resources import in_threads
@@ -60,7 +60,7 @@ def tangent_sweep(
 ) -> Complexes:
     """The change of each form, (D, r), along D directions at once; changes are (records, D, 9)."""
     depth = column_changes.shape[1]
-    mode = loops.wide_tangent if depth > _WIDE else loops.tangent
+    mode = tangent_mode(depth)
     integral.prepare(mode)
     packed, packed_changes, right_parts = into_lanes(columns), into_lanes(column_changes), _by_slot(right)
 
@@ -77,6 +77,10 @@ def tangent_sweep(
 
     nothing = np.zeros((depth, right.shape[1]), dtype=complex)
     return team.summed(sum(in_threads(sweep, team.mine(runs(len(rows), _TASK_ROWS))), nothing))
+
+
+def tangent_mode(directions: int) -> Mode:
+    return loops.wide_tangent if directions > _WIDE else loops.tangent
 
 
 def _lines(left: Complexes, integral: Integral, task: slice) -> Complexes:

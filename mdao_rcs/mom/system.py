@@ -5,20 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
-from mdao_rcs.arrays import Complexes, Floats, Integers
+from mdao_rcs.arrays import Complexes, Floats, Integers, runs
 from mdao_rcs.errors import InputError
-from mdao_rcs.linalg.choice import ChosenSolver
-from mdao_rcs.linalg.gmres import FEW_COLUMNS
 from mdao_rcs.linalg.low_rank import LowRank, compress
-from mdao_rcs.linalg.matrix import Matrix
-from mdao_rcs.linalg.protocol import Solver
+from mdao_rcs.linalg.protocol import FEW_COLUMNS, SystemSolver
 from mdao_rcs.mom.basis import Basis
-from mdao_rcs.mom.integral import runs
-from mdao_rcs.mom.limits import check_memory
+from mdao_rcs.mom.limits import FEWER_LOOKS, check_memory, dense_memory
+from mdao_rcs.mom.operators.protocol import Operator
 from mdao_rcs.mom.problem import Problem
-from mdao_rcs.parallel.layout import Layout
 from mdao_rcs.parallel.team import Team
 from mdao_rcs.timing import Stopwatch
+
+# Complex numbers in the receivers' vectors that are held at a time.
+_RECEIVED_TOGETHER = 2**24
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class Waves:
 
 
 class System:
-    """Solves for the currents at once. It keeps the matrix until the adjoint vectors have been found.
+    """Solves for the currents at once. It keeps the filled operator until the adjoint vectors have been found.
 
     currents: (N, looks), x with Z x = V
     """
@@ -48,31 +47,31 @@ class System:
         problem: Problem,
         basis: Basis,
         ends: tuple[Waves, Waves],
-        solver: str,
+        operator: Operator,
         team: Team,
         watch: Stopwatch,
     ) -> None:
         sources, receivers = ends
         self.basis, self._problem, self._receivers = basis, problem, receivers
-        self._team, self._watch = team, watch
+        self._team, self._watch, self._tolerance = team, watch, operator.rank_tolerance
         with watch("fill"):
-            excitation = team.shared(compress(problem.excitation(basis, sources.distinct)[0]))
-            chosen = ChosenSolver(solver, _matrix(problem, basis, team), problem.symmetric)
+            excitation = team.shared(
+                compress(problem.excitation(basis, sources.distinct)[0], self._tolerance)
+            )
+            solver = operator.solver(problem, basis)
+        # By reciprocity each receiver's adjoint vector is the current that it would excite.
         reciprocal = problem.symmetric and np.array_equal(sources.distinct, receivers.distinct)
         with watch("solve"):
-            if reciprocal or len(receivers.distinct) > FEW_COLUMNS:
-                currents, adjoints = chosen.solve(excitation.basis), None
+            if reciprocal or len(receivers.distinct) <= FEW_COLUMNS:
+                reception = excitation if reciprocal else self._reception
+                currents, adjoints = solver.solve_with(excitation.basis, reception.basis)
             else:
-                currents, adjoints = chosen.solve_with(excitation.basis, self._reception.basis)
+                currents, adjoints = solver.solve(excitation.basis), None
         self.currents = LowRank(_finite(currents), excitation.weights[:, sources.index])
-        self.solver_name = chosen.used
-        self._solver: Solver | None = chosen
-
+        self.solver_name, self.iterations = solver.used, solver.iterations
+        self._solver: SystemSolver | None = solver
         if adjoints is not None:
-            self._keep(adjoints, self._reception.weights)
-        elif reciprocal:
-            # By reciprocity each receiver's adjoint vector is the current that it would excite.
-            self._keep(currents, excitation.weights / problem.share)
+            self._keep(adjoints, reception.weights / (problem.share if reciprocal else 1))
 
     def received(self) -> Complexes:
         """cᵀx for each look."""
@@ -80,7 +79,7 @@ class System:
         products = np.concatenate(
             [
                 self._problem.reception(self.basis.source, waves[run])[0].T @ self.currents.basis
-                for run in runs(len(waves), 256)
+                for run in runs(len(waves), min(256, _RECEIVED_TOGETHER // self.basis.size + 1))
             ]
         )
         return np.asarray(np.einsum("lr,rl->l", products[self._receivers.index], self.currents.weights))
@@ -88,29 +87,25 @@ class System:
     def adjoints(self) -> LowRank:
         """(N, looks), ψ with Zᵀψ = c. They are solved for now, unless they came with the currents."""
         if self._solver is not None:
-            vectors = 2 * len(self._receivers.distinct)
-            check_memory(self.basis.size, matrices=0, vectors=vectors, team=self._team)
+            needed = dense_memory(self.basis.size, vectors=2 * len(self._receivers.distinct))
+            check_memory(self.basis.size, needed, FEWER_LOOKS, self._team)
             with self._watch("adjoint solve"):
-                self._keep(self._solver.solve_transposed(self._reception.basis), self._reception.weights)
+                adjoints = self._solver.solve_transposed(self._reception.basis)
+            self.iterations = self._solver.iterations
+            self._keep(adjoints, self._reception.weights)
         return self._adjoints
 
     @cached_property
     def _reception(self) -> LowRank:
         waves = self._receivers.distinct
-        return self._team.shared(compress(self._problem.reception(self.basis.source, waves)[0]))
+        return self._team.shared(
+            compress(self._problem.reception(self.basis.source, waves)[0], self._tolerance)
+        )
 
     def _keep(self, basis: Complexes, weights: Complexes) -> None:
-        """Store the distinct receivers' adjoint vectors, and let the matrix go."""
+        """Store the distinct receivers' adjoint vectors, and let the filled operator go."""
         self._adjoints = LowRank(_finite(basis), weights[:, self._receivers.index])
         self._solver = None
-
-
-def _matrix(problem: Problem, basis: Basis, team: Team) -> Matrix:
-    """Each rank fills only its own entries."""
-    layout = Layout.of(basis.size, team.size, team.rank)
-    share = problem.matrix(basis, layout.rows.unknowns, layout.columns.unknowns)[0]
-    assemble = (lambda unknowns: problem.matrix(basis, unknowns, unknowns)[0]) if team.size > 1 else None
-    return Matrix(share, basis.centres, team, assemble)
 
 
 def _finite(x: Complexes) -> Complexes:

@@ -4,6 +4,8 @@
 
 Z is the sum of two kernels: `regular` for every pair, and `singular` for the near ones. Each gives a 6 × 3
 table, in which line 2i holds the real parts of row i, and line 2i + 1 the imaginary parts.
+
+Where a grid applies the smooth part of G, `short_range` takes the place of `regular`.
 """
 
 from collections.abc import Callable, Iterable
@@ -15,13 +17,14 @@ from mdao_rcs.codegen.scalar import Mask, Real, Scalar, at_least, where
 from mdao_rcs.codegen.vector import Vector
 from mdao_rcs.physics import potentials
 from mdao_rcs.physics.potentials import Potentials
+from mdao_rcs.physics.split import TERMS
 from mdao_rcs.physics.triangle import COORDINATES, FIELDS, Triangle
 
 Table = list[list[Any]]
 
 # Separations, in units of the two radii added: 1.15 edges if equilateral. Touching pairs are within √2.
 _NEAR = 1.6
-_FAR = 2.5
+FAR = 2.5
 
 
 def regular(test: Triangle, source: Triangle, point: Fields, magnetic: bool) -> Table:
@@ -29,6 +32,17 @@ def regular(test: Triangle, source: Triangle, point: Fields, magnetic: bool) -> 
     test_reach, source_reach, weight = point
     near, sources = nearness(test, source), source.orbit(source_reach)
     samples = ((r, *potentials.regular(r, sources, near)) for r in test.orbit(test_reach))
+    return _tested(test, source, samples, weight, magnetic)
+
+
+def short_range(test: Triangle, source: Triangle, point: Fields, magnetic: bool) -> Table:
+    """`regular` with the split's L for G. A point also gives the cutoff, the rule's reach and `Split.series`."""
+    test_reach, source_reach, weight, cutoff, _, *smooth = point
+    near, sources = nearness(test, source), source.orbit(source_reach)
+    samples = (
+        (r, potentials.short_range(r, sources, near, cutoff, smooth), Potentials())
+        for r in test.orbit(test_reach)
+    )
     return _tested(test, source, samples, weight, magnetic)
 
 
@@ -57,13 +71,20 @@ def singular(test: Triangle, source: Triangle, point: Fields, magnetic: bool) ->
 
 def nearness(test: Triangle, source: Triangle) -> Scalar:
     """1 for near pairs and 0 for far ones. In between it falls with three continuous derivatives."""
-    t = at_least((_FAR**2 - _separation_squared(test, source)) / (_FAR**2 - _NEAR**2), 0)
+    t = at_least((FAR**2 - _separation_squared(test, source)) / (FAR**2 - _NEAR**2), 0)
     square = t * t
     return where(t < 1, square * square * (35 - t * (84 - t * (70 - t * 20))), 1)
 
 
-def is_near(row: Fields, column: Fields) -> Mask:
-    return _separation_squared(Triangle.of(row), Triangle.of(column)) < _FAR**2
+def _is_near(row: Fields, column: Fields, _: Fields) -> Mask:
+    return _separation_squared(Triangle.of(row), Triangle.of(column)) < FAR**2
+
+
+def _is_in_range(row: Fields, column: Fields, point: Fields) -> Mask:
+    """Whether the pair is near, or may have two points within the cutoff."""
+    test, source, (cutoff, reach) = Triangle.of(row), Triangle.of(column), point[3:5]
+    limit = at_least(cutoff / (test.radius + source.radius) + reach, FAR)
+    return _separation_squared(test, source) - limit * limit < 0
 
 
 def _separation_squared(test: Triangle, source: Triangle) -> Any:
@@ -107,16 +128,21 @@ def _tested(
     return [[entry - 4 * charges[line % 2] for entry in table[line]] for line in range(6)]
 
 
-def _kernel(term: Callable[[Triangle, Triangle, Fields, bool], Table], magnetic: bool) -> Kernel:
+def _kernel(
+    term: Callable[[Triangle, Triangle, Fields, bool], Table],
+    magnetic: bool,
+    applies: Callable[[Fields, Fields, Fields], Mask] | None = None,
+    point_fields: int = 3,
+) -> Kernel:
     return Kernel(
         name=f"{'cfie' if magnetic else 'efie'}_{term.__name__}",
         formula=lambda row, column, point: term(Triangle.of(row), Triangle.of(column), point, magnetic),
-        fields=(FIELDS, FIELDS, 3),
+        fields=(FIELDS, FIELDS, point_fields),
         moving=(COORDINATES, COORDINATES),
-        applies=is_near if term is singular else None,
+        applies=applies,
     )
 
 
 # The regular and the singular kernel. The EFIE's pair leaves out the magnetic terms, and so half the work.
-EFIE = _kernel(regular, magnetic=False), _kernel(singular, magnetic=False)
-CFIE = _kernel(regular, magnetic=True), _kernel(singular, magnetic=True)
+EFIE, CFIE = ((_kernel(regular, m), _kernel(singular, m, _is_near)) for m in (False, True))
+SHORT_RANGE_EFIE, SHORT_RANGE_CFIE = (_kernel(short_range, m, _is_in_range, 5 + TERMS) for m in (False, True))

@@ -5,11 +5,11 @@ integrals. The rest is twice differentiable, so three points integrate it even o
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import pi
 from typing import Any
 
-from mdao_rcs.codegen.elementary import atan2, log, sine_versine
+from mdao_rcs.codegen.elementary import atan2, log, series, sine_versine
 from mdao_rcs.codegen.scalar import Mask, Real, Scalar, at_least, where
 from mdao_rcs.codegen.vector import Vector
 from mdao_rcs.physics.triangle import Triangle
@@ -36,26 +36,62 @@ class Potentials:
 def regular(r: Vector, sources: Sequence[Vector], nearness: Scalar) -> tuple[Potentials, Potentials]:
     """The real and imaginary parts of the sums over source points of K = exp(−jR)/R − nearness · K₀."""
     real, imaginary = Potentials(), Potentials()
-    farness, half_nearness = 1 - nearness, nearness * 0.5
+    for ray in _rays(r, sources):
+        sinc = ray.sine * ray.inverse
+        real = real.plus_point(ray.offset, *ray.real_part(nearness))
+        slope = (sinc - 1 + ray.versine) * (ray.inverse * ray.inverse)
+        imaginary = imaginary.plus_point(ray.offset, -sinc, slope)
+    return real, imaginary
+
+
+def short_range(
+    r: Vector, sources: Sequence[Vector], nearness: Scalar, cutoff: Scalar, smooth: Sequence[Scalar]
+) -> Potentials:
+    """The sums over source points of K = L − nearness · K₀, which is real. `smooth` is `Split.series`."""
+    real, scale = Potentials(), 2 / (cutoff * cutoff)
+    slopes = [n * coefficient for n, coefficient in enumerate(smooth)][1:]
+    for ray in _rays(r, sources):
+        t = ray.distance * ray.distance * scale - 1
+        inside = t < 1
+        t = where(inside, t, 0)
+        kernel, slope = ray.real_part(nearness)
+        # Beyond the cutoff L is zero, which is the real part with cos R and sin R struck out.
+        far_kernel, far_slope = replace(ray, sine=0.0, versine=1.0).real_part(nearness)
+        real = real.plus_point(
+            ray.offset,
+            kernel=where(inside, kernel - series(t, smooth), far_kernel),
+            slope=where(inside, slope - 2 * scale * series(t, slopes), far_slope),
+        )
+    return real
+
+
+@dataclass(frozen=True)
+class _Ray:
+    """From r to a source point: r′ − r, R, 1/R, sin R and 1 − cos R."""
+
+    offset: Vector
+    distance: Scalar
+    inverse: Scalar
+    sine: Real
+    versine: Real
+
+    def real_part(self, nearness: Scalar) -> tuple[Scalar, Scalar]:
+        """K and K′/R for K = cos R / R − nearness · K₀. The poles cancel exactly where nearness is 1."""
+        pole, half_nearness = (1 - nearness) - self.versine, nearness * 0.5
+        inverse_cube = self.inverse * self.inverse * self.inverse
+        return (
+            pole * self.inverse + half_nearness * self.distance,
+            half_nearness * self.inverse - (pole + self.distance * self.sine) * inverse_cube,
+        )
+
+
+def _rays(r: Vector, sources: Sequence[Vector]) -> list[_Ray]:
     # Stage by stage, so that the processor has independent work while a root or a series is under way.
     offsets = [source - r for source in sources]
     distances = [_length(offset) for offset in offsets]
     inverses = [1 / distance for distance in distances]
     turns = [sine_versine(distance) for distance in distances]
-    for offset, distance, inverse, (sine, versine) in zip(offsets, distances, inverses, turns, strict=True):
-        inverse_square = inverse * inverse
-        inverse_cube = inverse_square * inverse
-        sinc = sine * inverse
-        # With cos R = 1 − versine, the poles cancel exactly where nearness is 1.
-        real = real.plus_point(
-            offset,
-            kernel=farness * inverse + half_nearness * distance - versine * inverse,
-            slope=half_nearness * inverse
-            - farness * inverse_cube
-            + (versine - distance * sine) * inverse_cube,
-        )
-        imaginary = imaginary.plus_point(offset, kernel=-sinc, slope=(sinc - 1 + versine) * inverse_square)
-    return real, imaginary
+    return [_Ray(*parts, *turn) for *parts, turn in zip(offsets, distances, inverses, turns, strict=True)]
 
 
 def singular(r: Vector, source: Triangle, itself: Mask) -> Potentials:

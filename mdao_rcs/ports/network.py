@@ -17,13 +17,14 @@ import numpy as np
 from mdao_rcs.arrays import Complexes, Floats, Integers
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh
-from mdao_rcs.linalg.low_rank import LowRank
-from mdao_rcs.linalg.lu import LU
+from mdao_rcs.linalg.low_rank import LowRank, compress
 from mdao_rcs.mom.basis import EVEN, ODD, Basis
-from mdao_rcs.mom.complex_step import solve_stepped
+from mdao_rcs.mom.complex_step import solve_stepped, stepped_problem
 from mdao_rcs.mom.derivatives import Derivatives
-from mdao_rcs.mom.limits import check_memory
+from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.looks import Looks, receiver_waves, require_looks, source_waves
+from mdao_rcs.mom.operators.choice import choose_operator
+from mdao_rcs.mom.operators.protocol import Job
 from mdao_rcs.mom.problem import ETA, Problem
 from mdao_rcs.mom.system import Waves
 
@@ -81,18 +82,28 @@ class Ends:
 class Network:
     """N at one frequency, as `matrix`, and its derivatives with respect to the vertices."""
 
-    def __init__(self, mesh: Mesh, frequency: float, ends: Ends, quadrature: str = "standard") -> None:
+    def __init__(
+        self,
+        mesh: Mesh,
+        frequency: float,
+        ends: Ends,
+        quadrature: str = "standard",
+        solver: str = "auto",
+        tolerance: float | None = None,
+    ) -> None:
         if np.iscomplexobj(mesh.vertices):
             raise InputError("ports take real vertices. For a complex step, use PortComp")
-        problem = _problem(mesh, frequency, ends, quadrature, planes=1)
-        systems, products = [], []
+        equations = Equations.of(mesh, frequency, "efie", None, quadrature)
+        operator = choose_operator(Job(equations, ends.waves, ports=ends.gaps.shape[-1]), solver, tolerance)
+        problem, systems, products = Problem.of(equations), [], []
         for basis, (u,) in ends.vectors(problem):
-            solved = LU(problem.matrix(basis)[0]).solve(u)
+            sides = compress(u.copy(), operator.rank_tolerance)
+            solved = operator.solver(problem, basis).solve_with(sides.basis, sides.basis)[0] @ sides.weights
             systems.append(_Solved(basis, solved, ends, problem.share))
             products.append(problem.share * u.T @ solved)
-        self._units = ends.units(problem)
+        self.operator, self._units = operator.name, ends.units(problem)
         self._derivatives = Derivatives(
-            problem, systems, ends.as_waves(ends.columns), ends.as_waves(ends.rows)
+            problem, operator, systems, ends.as_waves(ends.columns), ends.as_waves(ends.rows)
         )
         self.matrix: Complexes = self._units * np.sum(products, axis=0)[ends.rows, ends.columns]
         if not np.isfinite(self.matrix).all():
@@ -113,19 +124,14 @@ def stepped_network(
     mesh: Mesh, frequency: float, ends: Ends, quadrature: str = "standard"
 ) -> tuple[Complexes, Complexes]:
     """N's real and imaginary parts on complex vertices, each of them complex in the step."""
-    problem = _problem(mesh, frequency, ends, quadrature, planes=2).stepped()
+    equations = Equations.of(mesh, frequency, "efie", None, quadrature)
+    problem = stepped_problem(equations, ends.gaps.shape[-1] + len(ends.waves))
     products = []
     for basis, u in ends.vectors(problem):
         x = solve_stepped(problem, basis, problem.share * u)
         products.append([u[0].T @ x[0] - u[1].T @ x[1], u[0].T @ x[1] + u[1].T @ x[0]])
     value, step = ends.units(problem) * np.sum(products, axis=0)[:, ends.rows, ends.columns]
     return value.real + 1j * step.real, value.imag + 1j * step.imag
-
-
-def _problem(mesh: Mesh, frequency: float, ends: Ends, quadrature: str, planes: int) -> Problem:
-    problem = Problem.of(mesh, frequency, "efie", None, quadrature)
-    check_memory(mesh.unknowns, matrices=planes, vectors=4 * planes * (ends.rows.max() + len(ends.waves) + 1))
-    return problem
 
 
 @dataclass(frozen=True)

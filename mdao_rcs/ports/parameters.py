@@ -15,12 +15,23 @@ from mdao_rcs.ports.port import Port
 
 
 def port_impedance(
-    mesh: Mesh, frequency: ArrayLike, ports: Port | Sequence[Port], *, quadrature: str = "standard"
+    mesh: Mesh,
+    frequency: ArrayLike,
+    ports: Port | Sequence[Port],
+    *,
+    quadrature: str = "standard",
+    solver: str = "auto",
+    tolerance: float | None = None,
 ) -> Complexes:
-    """Z in ohms: (p, p) for one frequency in hertz, and (frequencies, p, p) for a list of them."""
+    """Z in ohms: (p, p) for one frequency in hertz, and (frequencies, p, p) for a list of them.
+
+    The options are those of `solve`.
+    """
     ends = Ends.of(find_gaps(mesh, ports))
     frequencies = positives("frequency", frequency, "hertz")
-    impedance = np.linalg.inv([Network(mesh, f, ends, quadrature).matrix for f in frequencies])
+    impedance = np.linalg.inv(
+        [Network(mesh, f, ends, quadrature, solver, tolerance).matrix for f in frequencies]
+    )
     return np.asarray(impedance if np.ndim(frequency) else impedance[0], dtype=complex)
 
 

@@ -37,6 +37,21 @@ def test_ffd_partials_and_a_rigid_lift():
     assert np.allclose(lifted["vertices"] - points, [0, 0, 0.25])
 
 
+def test_a_large_ffd_gives_products_instead_of_partials(monkeypatch):
+    points = ball().vertices
+    options = {"ffd": rcs.FFD.around(points, (5, 4, 2)), "points": points, "axes": "yz", "mirror": "y"}
+    small, large = FFDComp(**options), FFDComp(**options)
+    run(small)
+    monkeypatch.setattr("mdao_rcs.components.ffd._MOST_PARTIALS", 0)
+    assert_partials(large)
+    assert large.matrix_free and not small.matrix_free
+
+
+def test_quality_partials_pass_in_many_batches(monkeypatch):
+    monkeypatch.setattr("mdao_rcs.geometry.quality._BATCH", 50)
+    assert_partials(MEASURES["quality"](ball("y")), vertices=shaken(ball("y")))
+
+
 @pytest.mark.parametrize("symmetry", [None, "y"])
 @pytest.mark.parametrize("name", MEASURES)
 def test_partials_pass_complex_step(name, symmetry):

@@ -5,7 +5,7 @@ import pytest
 import mdao_rcs as rcs
 from mdao_rcs.components import FFDComp, LoadedRCSGroup, S11Comp, S11Group
 from mdao_rcs.loading import PortModel
-from mdao_rcs.mom import derivatives
+from mdao_rcs.mom.operators import dense
 from tests.components.partials import assert_partials, run
 from tests.ports.bodies import FREQUENCY, UP, array, half, rod, strip
 
@@ -97,8 +97,8 @@ def test_both_kinds_of_group_give_the_models_rcs():
 
 
 def test_the_jacobian_of_a_band_is_one_sweep_a_frequency(monkeypatch):
-    sweeps, sweep = [], derivatives.adjoint_sweep
-    monkeypatch.setattr(derivatives, "adjoint_sweep", lambda *given: sweeps.append(1) or sweep(*given))
+    sweeps, sweep = [], dense.adjoint_sweep
+    monkeypatch.setattr(dense, "adjoint_sweep", lambda *given: sweeps.append(1) or sweep(*given))
     problem = run(S11Group(mesh=strip(), frequency=BAND, ports=rcs.Port((0, 0, 0), UP)), mode="rev")
     problem.compute_totals("s11", "vertices")
     assert len(sweeps) == len(BAND)

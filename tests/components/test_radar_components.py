@@ -7,8 +7,8 @@ import pytest
 
 import mdao_rcs as rcs
 from mdao_rcs.components import FFDComp, MoMComp, MoMGroup, RCSComp, ThicknessComp
-from mdao_rcs.mom import derivatives
 from mdao_rcs.mom import problem as mom_problem
+from mdao_rcs.mom.operators import dense
 from tests.components.partials import assert_partials, run
 
 LOOKS = rcs.monostatic(80, 170, ["VV", "HH"]) + rcs.bistatic((40, 300), 110, 75, "HV")
@@ -100,7 +100,7 @@ def test_totals_match_complex_step(mode, options):
 
 def test_a_gradient_is_one_sweep_a_frequency_and_no_new_solve(monkeypatch):
     fills = counted(monkeypatch, mom_problem.Problem, "matrix")
-    sweeps = counted(monkeypatch, derivatives, "adjoint_sweep", lambda integral, *_: integral.height == 3)
+    sweeps = counted(monkeypatch, dense, "adjoint_sweep", lambda integral, *_: integral.height == 3)
     problem = almond_problem("rev")
     problem.run_model()
     problem.compute_totals()

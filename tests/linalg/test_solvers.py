@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mdao_rcs as rcs
-from mdao_rcs.linalg import gmres
+from mdao_rcs.linalg import choice
 from mdao_rcs.linalg.choice import ChosenSolver, quickest
 from mdao_rcs.linalg.low_rank import compress
 from mdao_rcs.linalg.lu import LU
@@ -66,7 +66,7 @@ def test_a_singular_matrix_is_an_error(name):
 
 @pytest.mark.parametrize("name", ["gmres", "mixed"])
 def test_a_solver_that_stalls_falls_back_to_lu_and_says_so(name, caplog, monkeypatch):
-    monkeypatch.setattr(gmres, "MOST_ITERATIONS", 5)
+    monkeypatch.setattr(choice, "MOST_ITERATIONS", 5)
     left, right = (np.linalg.qr(noise(seed, 400, 400))[0] for seed in (1, 2))
     matrix, b = left * np.logspace(0, -10, 400) @ right, noise(3, 400, 1)
     solver = chosen(name, matrix)

@@ -4,6 +4,7 @@ import pytest
 import mdao_rcs as rcs
 from mdao_rcs.loading import PortModel
 from mdao_rcs.mom.basis import Basis
+from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.looks import receiver_waves, source_waves
 from mdao_rcs.mom.problem import ETA, Problem
 from tests.ports.bodies import FREQUENCY, UP, array, half, rod, strip
@@ -14,7 +15,7 @@ BAND = np.array([1.0, 1.3]) * FREQUENCY
 
 def solved_with_loads(mesh, frequency, heights, impedances):
     """Amplitudes from the full matrix, with each load added across the ring of edges at its height."""
-    problem = Problem.of(mesh, frequency, "efie", None, "standard")
+    problem = Problem.of(Equations.of(mesh, frequency, "efie"))
     basis = Basis.of(problem.surface)
     matrix = problem.matrix(basis)[0]
     z = mesh.corners[problem.surface.order, :, 2]

@@ -12,6 +12,7 @@ from benchmarks import bodies
 from benchmarks.closed_forms import FREQUENCY, POLARIZATIONS, energy_error, reciprocity_error
 from mdao_rcs.mom.assembly import add_block
 from mdao_rcs.mom.basis import Basis
+from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.problem import Problem
 
 LOOKS = rcs.bistatic((40, 300), 110, 75, POLARIZATIONS) + rcs.monostatic(70, 180, ["VV", "HH"])
@@ -124,7 +125,7 @@ def test_the_triangles_shares_sum_to_the_amplitude():
 
 @pytest.mark.parametrize("formulation", ["auto", "efie"])
 def test_any_block_is_that_part_of_the_matrix(formulation):
-    problem = Problem.of(JUNCTIONS["finned box"], FREQUENCY, formulation, None, "standard")
+    problem = Problem.of(Equations.of(JUNCTIONS["finned box"], FREQUENCY, formulation))
     surface, basis = problem.surface, Basis.of(problem.surface)
     rows, columns = np.random.default_rng(0).choice(basis.size, (2, 40))
     block = np.zeros((1, 40, 40), dtype=complex)

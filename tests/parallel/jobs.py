@@ -12,7 +12,7 @@ from mpi4py import MPI
 import mdao_rcs as rcs
 from benchmarks import bodies
 from mdao_rcs import resources
-from mdao_rcs.linalg import gmres
+from mdao_rcs.linalg import choice
 from mdao_rcs.mom.problem import Problem
 from mdao_rcs.parallel.team import Team
 
@@ -126,7 +126,7 @@ def errors_reach_every_rank():
             rcs.solve(CUBE, 1e8, LOOKS, comm=WORLD)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(gmres, "MOST_ITERATIONS", 2)
+        patch.setattr(choice, "MOST_ITERATIONS", 2)
         assert rcs.solve(CUBE, 1e8, LOOKS, solver="gmres", comm=WORLD).solver == "scalapack"
 
     if last:

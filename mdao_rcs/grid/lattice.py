@@ -1,0 +1,54 @@
+"""A uniform grid around some points."""
+
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+from scipy.fft import next_fast_len
+
+from mdao_rcs.arrays import Floats, Numbers
+from mdao_rcs.grid.window import Window
+
+# The complex numbers at a node.
+COMPONENTS = 4
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Node (i, j, k) stands at origin + spacing · (i, j, k), and holds complex numbers of this `dtype`."""
+
+    origin: Floats
+    spacing: float
+    shape: tuple[int, ...]
+    window: Window
+    dtype: np.dtype[np.complexfloating]
+
+    @classmethod
+    def around(
+        cls, low: Floats, high: Floats, spacing: float, window: Window, dtype: np.dtype[np.complexfloating]
+    ) -> "Lattice":
+        """Room for the window of any point between two corners.
+
+        Nodes stand at whole multiples of the spacing, so they stay where they are when the points move.
+        """
+        reach = window.width / 2 - 1
+        first, last = np.floor(low / spacing - reach - 1e-6), np.floor(high / spacing - reach + 1e-6)
+        shape = tuple(int(count) + window.width for count in last - first)
+        return cls(first * spacing, spacing, shape, window, dtype)
+
+    @property
+    def real(self) -> np.dtype[np.floating]:
+        return np.finfo(self.dtype).dtype
+
+    @property
+    def nodes(self) -> int:
+        return prod(self.shape)
+
+    @property
+    def periods(self) -> tuple[int, ...]:
+        """The FFTs' lengths: even, and so long that no node wraps round onto another."""
+        return tuple(2 * next_fast_len(count - 1, real=True) for count in self.shape)
+
+    def zeros(self) -> Numbers:
+        """Values for the nodes, (period, shape[1], shape[2], 4), with room to transform the first axis in place."""
+        return np.zeros((self.periods[0], *self.shape[1:], COMPONENTS), self.dtype)

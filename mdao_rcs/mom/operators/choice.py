@@ -1,0 +1,98 @@
+"""Which operator a job gets. A job that cannot fit is refused here, before anything is filled."""
+
+import logging
+from numbers import Real
+
+import numpy as np
+from scipy.constants import speed_of_light
+
+from mdao_rcs.errors import InputError
+from mdao_rcs.geometry.mesh import Mesh, require_mesh
+from mdao_rcs.inputs import one_of, positive
+from mdao_rcs.mom.equations import Equations, choose_equations
+from mdao_rcs.mom.limits import check_memory
+from mdao_rcs.mom.operators.dense import DenseOperator
+from mdao_rcs.mom.operators.fft import LEAST_BYTES_EACH, FFTOperator
+from mdao_rcs.mom.operators.protocol import Job, Operator
+from mdao_rcs.mom.quadrature import QUADRATURES
+from mdao_rcs.parallel.library import scalapack
+
+log = logging.getLogger(__name__)
+
+SOLVERS = ("auto", "fft", "dense", "lu", "mixed", "gmres", "scalapack")
+DEFAULT_TOLERANCE = 1e-4
+_TOLERANCES = 1e-10, 1e-2
+# Up to so many unknowns, "auto" is exact.
+ALWAYS_DENSE = 15_000
+
+
+def choose_operator(job: Job, solver: str, tolerance: float | None) -> Operator:
+    """The operator that `solver` names. For "auto" it is the quickest that fits."""
+    solver, tolerance = job.team.shared(_checked(solver, tolerance))
+    if solver == "scalapack" or (job.team.size > 1 and solver in ("lu", "mixed")):
+        scalapack()  # If it is missing, say so before the fill.
+    if _may_be_fft(job, solver):
+        # On a vast mesh, even the plan would keep the user waiting.
+        least = LEAST_BYTES_EACH * job.size / job.team.size
+        check_memory(job.size, least, "Use a coarser mesh or a half model", job.team, at_least=True)
+    operator = _best(job, solver, tolerance)
+    check_memory(job.size, operator.memory, operator.cure, job.team)
+    if solver == "auto" and job.size > ALWAYS_DENSE:
+        kind = f"the FFT operator, to a tolerance of {tolerance:g}"
+        log.info(
+            "Solving %s unknowns with %s, in about %.1f GB.",
+            *(
+                f"{job.size:,}",
+                kind if operator.name == "fft" else "a dense matrix, exactly",
+                operator.memory / 1e9,
+            ),
+        )
+    return operator
+
+
+def memory_needed(
+    mesh: Mesh, frequency: float | None = None, *, solver: str = "auto", tolerance: float | None = None
+) -> int:
+    """Bytes for a solve with a few looks, in one process.
+
+    A dense matrix takes 16 N², and a half model has two. The FFT operator's need depends on the frequency in
+    hertz. Without one, the mesh's mean edge is taken to be a tenth of the wavelength.
+    """
+    require_mesh(mesh)
+    wavelength = 10 * mesh.edge_lengths.mean()
+    if frequency is not None:
+        wavelength = speed_of_light / positive("frequency", frequency, "hertz")
+    equations = Equations(
+        mesh, 2 * np.pi / wavelength, *choose_equations(mesh, "auto", None), QUADRATURES["standard"]
+    )
+    job = Job(equations, np.zeros((0, 6)), systems=2 if mesh.symmetry else 1)
+    return int(_best(job, *_checked(solver, tolerance)).memory)
+
+
+def _best(job: Job, solver: str, tolerance: float) -> Operator:
+    if not _may_be_fft(job, solver):
+        return DenseOperator(job, "dense" if solver == "auto" else solver)
+    fft = FFTOperator.of(job, tolerance)
+    if solver == "fft":
+        return fft
+    operators: list[Operator] = [fft, DenseOperator(job)]
+    free = job.team.free_memory()
+    fitting = [operator for operator in operators if job.team.shared(operator.memory) <= free]
+    if len(fitting) > 1:
+        return fitting[job.team.shared(int(np.argmin([operator.seconds for operator in fitting])))]
+    return min(operators, key=lambda operator: operator.memory)
+
+
+def _may_be_fft(job: Job, solver: str) -> bool:
+    return solver == "fft" or (solver == "auto" and job.size > ALWAYS_DENSE)
+
+
+def _checked(solver: str, tolerance: float | None) -> tuple[str, float]:
+    low, high = _TOLERANCES
+    tolerance = DEFAULT_TOLERANCE if tolerance is None else tolerance
+    if not isinstance(tolerance, Real) or not low <= tolerance <= high:
+        raise InputError(
+            f"tolerance, the error as a share of the body's strong echoes, must be a number from {low:g} to "
+            f'{high:g}, not {tolerance!r}. For answers exact to round-off, use solver="dense"'
+        )
+    return one_of("solver", solver, SOLVERS), float(tolerance)

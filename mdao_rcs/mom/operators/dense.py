@@ -1,0 +1,70 @@
+"""Z with every entry stored: whole in one process, or distributed over the ranks. It is exact to round-off."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.linalg.choice import ChosenSolver, estimated_times, extra_memory, quickest
+from mdao_rcs.linalg.matrix import Matrix
+from mdao_rcs.linalg.protocol import SystemSolver
+from mdao_rcs.mom.basis import Basis
+from mdao_rcs.mom.limits import FEWER_LOOKS, dense_memory
+from mdao_rcs.mom.operators.protocol import Job
+from mdao_rcs.mom.problem import Problem
+from mdao_rcs.mom.sweeps import adjoint_sweep, tangent_sweep
+from mdao_rcs.parallel.layout import Layout
+
+# Seconds for each entry: to fill it and sweep it for the gradient, and to multiply by it once.
+_FILL_AND_SWEEP, _PRODUCT = 60e-9, 0.9e-9
+
+
+@dataclass(frozen=True)
+class DenseOperator:
+    """An `Operator`. Its name is that of an exact solver, or "dense" for the quickest of those."""
+
+    job: Job
+    name: str = "dense"
+    rank_tolerance: float = 0.0
+
+    @property
+    def memory(self) -> float:
+        job = self.job
+        matrices = job.systems * (1 + extra_memory(self.name, job.size)) / job.team.size
+        return dense_memory(job.size, matrices, vectors=2 * job.columns)
+
+    @property
+    def cure(self) -> str:
+        if 2 * self.job.columns > self.job.systems * self.job.size:
+            return FEWER_LOOKS
+        return 'Use solver="fft", a coarser mesh or a half model, or more machines under MPI'
+
+    @property
+    def seconds(self) -> float:
+        job = self.job
+        shape = job.size, job.rank(self.rank_tolerance), job.equations.symmetric
+        spare = (job.team.free_memory() - self.memory) / dense_memory(job.size, matrices=1)
+        products = estimated_times(*shape)[quickest(*shape, spare)]
+        return job.systems * job.size**2 * (_FILL_AND_SWEEP + _PRODUCT * products) / job.team.size
+
+    def solver(self, problem: Problem, basis: Basis) -> SystemSolver:
+        """Each rank fills only its own entries."""
+        team = self.job.team
+        layout = Layout.of(basis.size, team.size, team.rank)
+        share = problem.matrix(basis, layout.rows.unknowns, layout.columns.unknowns)[0]
+        assemble = partial(problem.block, basis) if team.size > 1 else None
+        name = "auto" if self.name == "dense" else self.name
+        return ChosenSolver(name, Matrix(share, basis.centres, team, assemble), problem.symmetric)
+
+    def gradient(self, problem: Problem, left: Complexes, right: Complexes) -> Floats:
+        surface = problem.surface
+        test_bars, bars = adjoint_sweep(
+            problem.impedance, surface.own, left, surface.records, right, self.job.team
+        )
+        bars[: len(test_bars)] += test_bars
+        return bars
+
+    def tangent(self, problem: Problem, changes: Floats, left: Complexes, right: Complexes) -> Complexes:
+        own, records = problem.surface.own, problem.surface.records
+        return tangent_sweep(
+            problem.impedance, own, changes[: len(own)], left, records, changes, right, self.job.team
+        )

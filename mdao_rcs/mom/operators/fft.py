@@ -1,0 +1,200 @@
+"""Z as a sparse near part plus a far part that FFTs apply. Nothing in it grows as N²."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from mdao_rcs.arrays import Complexes, Floats, Integers, Numbers
+from mdao_rcs.grid.convolution import Convolution
+from mdao_rcs.linalg.approximate import FEWEST_STEPS, ApproximateSolver, Escalation
+from mdao_rcs.linalg.protocol import SystemSolver
+from mdao_rcs.linalg.schwarz import Patches
+from mdao_rcs.mom.basis import Basis
+from mdao_rcs.mom.limits import FEWER_LOOKS, WORKSPACE
+from mdao_rcs.mom.operators.dense import DenseOperator
+from mdao_rcs.mom.operators.far import FarPart
+from mdao_rcs.mom.operators.fft_plan import Candidate, Plan, candidates
+from mdao_rcs.mom.operators.near import NearPart
+from mdao_rcs.mom.operators.protocol import Job
+from mdao_rcs.mom.problem import Problem
+from mdao_rcs.parallel.team import Team
+from mdao_rcs.resources import Map, threads
+
+# A patch's size and its margin of neighbours: at first, and when GMRES has stalled with those.
+_PATCHES, _STRONG_PATCHES = (150, 60), (600, 250)
+# Bytes for each unknown: the surface, its points, the basis and the working vectors.
+_BYTES_EACH = 1200
+# No plan takes less for each unknown, so a vast mesh can be refused without one.
+LEAST_BYTES_EACH = 7000
+# A lattice of up to so many bytes is worked on by one thread, while others take the other columns.
+_SMALL_LATTICE = 150e6
+
+# Seconds on the benchmark machine: of a product, for each node, stored entry and unknown; and of the set-up.
+_NODE, _ENTRY, _UNKNOWN = 110e-9, 0.3e-9, 0.4e-6
+_FILLED_ENTRY, _PREPARED_UNKNOWN = 50e-9, 120e-6
+_ITERATIONS, _ITERATIONS_IN_A_BLOCK = 70, 45
+
+
+@dataclass(frozen=True)
+class FFTOperator:
+    """An `Operator`."""
+
+    job: Job
+    tolerance: float
+    candidate: Candidate
+    patch_sizes: tuple[int, int] = _PATCHES
+    name: str = "fft"
+
+    @classmethod
+    def of(cls, job: Job, tolerance: float) -> "FFTOperator":
+        """With the quickest plan that fits in memory or, if none does, the smallest."""
+        options: list[FFTOperator] = []
+        for candidate in candidates(job.equations, tolerance):
+            options.append(cls(job, tolerance, candidate))
+            if len(options) > 2 and options[-1]._seconds_for(1) > 1.5 * min(
+                o._seconds_for(1) for o in options
+            ):
+                break
+        free = job.team.free_memory()
+        best = min(options, key=lambda option: (max(option.memory, free), option._seconds_for(1)))
+        return cls(job, tolerance, job.team.shared(best.candidate))
+
+    @property
+    def rank_tolerance(self) -> float:
+        return self._plan.residuals.alone
+
+    @property
+    def memory(self) -> float:
+        job, itemsize = self.job, self._plan.dtype.itemsize
+        held = (itemsize + 0.2) * self.candidate.entries + self._patches.bytes_each
+        krylov = itemsize * FEWEST_STEPS * (1 if job.equations.symmetric else 2)
+        each = job.systems * (held / job.team.size + _BYTES_EACH * itemsize / 8) + krylov
+        return job.size * each + self._lattice_memory + self._looks_memory + WORKSPACE
+
+    @property
+    def cure(self) -> str:
+        if self._looks_memory > self.memory / 2:
+            return FEWER_LOOKS
+        if self._lattice_memory < self.memory / 3:
+            return "Use a coarser mesh or a half model"
+        sides = np.ptp(self.candidate.box, axis=0) / (2 * np.pi)
+        return (
+            f"The cause is the FFT grid, of {self._lattice_memory / 1e9:,.1f} GB: it must fill a box of "
+            f"{' × '.join(f'{side:,.1f}' for side in sides)} wavelengths, the empty space between parts included. "
+            'Solve bodies that lie far apart one at a time, or with solver="dense"'
+        )
+
+    @property
+    def seconds(self) -> float:
+        return self._seconds_for(self.job.rank(self.rank_tolerance))
+
+    def solver(self, problem: Problem, basis: Basis) -> SystemSolver:
+        advice = (
+            "Look for surfaces that cross or nearly coincide, and for slivers (mdao-rcs check); or try a smaller "
+            "alpha on a closed body, a larger tolerance, or more memory"
+        )
+        return Escalation(self._filled(problem, basis), self._remedies(problem, basis), advice)
+
+    def gradient(self, problem: Problem, left: Complexes, right: Complexes) -> Floats:
+        near = NearPart(problem, self._plan.split, self.job.team).gradient(left, right)
+        return near + FarPart(problem, self._plan).gradient(left, right)
+
+    def tangent(self, problem: Problem, changes: Floats, left: Complexes, right: Complexes) -> Complexes:
+        near = NearPart(problem, self._plan.split, self.job.team).tangent(changes, left, right)
+        return near + FarPart(problem, self._plan).tangent(changes, left, right)
+
+    @property
+    def _plan(self) -> Plan:
+        return self.candidate.plan
+
+    @property
+    def _patches(self) -> Patches:
+        return Patches(*self.patch_sizes, self._plan.dtype)
+
+    @property
+    def _is_small(self) -> bool:
+        return Convolution.memory(self.candidate.lattice, 1) < _SMALL_LATTICE
+
+    @property
+    def _lattice_memory(self) -> float:
+        return Convolution.memory(self.candidate.lattice, threads() if self._is_small else 1)
+
+    @property
+    def _looks_memory(self) -> float:
+        return 16 * self.job.size * 4 * self.job.columns
+
+    def _seconds_for(self, rank: int) -> float:
+        job, entries = self.job, self.candidate.entries
+        precision = self._plan.dtype.itemsize / 8
+        product = precision * (
+            _NODE * self.candidate.lattice.nodes + job.size * (_UNKNOWN + _ENTRY * entries)
+        )
+        iterations = _ITERATIONS * (1 if job.equations.symmetric else 2) + _ITERATIONS_IN_A_BLOCK * (rank - 1)
+        solving = product * iterations * np.log(self.tolerance) / np.log(1e-4)
+        return float(job.systems * (job.size * (_PREPARED_UNKNOWN + _FILLED_ENTRY * entries) + solving))
+
+    def _filled(self, problem: Problem, basis: Basis) -> Callable[[], SystemSolver]:
+        """Fills the operator now, and leaves the preconditioner to the call."""
+        matrix = SplitMatrix(problem, basis, self._plan, self.job.team, self._is_small)
+        return partial(
+            ApproximateSolver, self.name, matrix, problem.symmetric, self._patches, self._plan.residuals
+        )
+
+    def _remedies(self, problem: Problem, basis: Basis) -> Iterator[tuple[str, Callable[[], SystemSolver]]]:
+        """Those that fit when their turn comes. LU cannot stall, so it is first unless it is far slower."""
+        strong = replace(self, patch_sizes=_STRONG_PATCHES)
+        double = replace(self.candidate, plan=replace(self._plan, dtype=np.dtype(complex)))
+        lu = DenseOperator(replace(self.job, systems=1), "lu")
+        remedies: list[tuple[str, FFTOperator | DenseOperator]] = [
+            ("trying larger patches in double precision", replace(strong, candidate=double)),
+            ("trying larger patches", strong),
+        ]
+        remedies.insert(0 if lu.seconds < 10 * self.seconds else len(remedies), ("falling back to LU", lu))
+        has_tried_patches = False
+        for words, operator in remedies:
+            if operator.memory > self.job.team.free_memory():
+                continue
+            if isinstance(operator, DenseOperator):
+                yield words, partial(operator.solver, problem, basis)
+            elif not has_tried_patches:
+                has_tried_patches = True
+                yield words, lambda chosen=operator: chosen._filled(problem, basis)()  # type: ignore[misc]
+
+
+class SplitMatrix:
+    """A `LinearOperator`: Z for one basis. With `by_column`, each thread takes whole far products."""
+
+    def __init__(self, problem: Problem, basis: Basis, plan: Plan, team: Team, by_column: bool) -> None:
+        self.centres, self.team, self._by_column, self._threads = basis.centres, team, by_column, threads()
+        self.dtype: np.dtype[Any] = plan.dtype
+        self._problem, self._basis = problem, basis
+        self._near = NearPart(problem, plan.split, team).matrix(basis, plan.dtype)
+        self._far = FarPart(problem, plan)
+        # To and from the half functions, on the source side and then on the test side.
+        maps = [signs.astype(plan.dtype) for signs in (basis.source, basis.test)]
+        self._to_halves, self._to_unknowns = [m.tocsr() for m in maps], [m.T for m in maps]
+
+    def products(self, x: Numbers, y: Numbers, spread: Map) -> tuple[Numbers, Numbers]:
+        results = self._near.products(x, y, spread)
+
+        def add_far(inner: Map, task: tuple[bool, int]) -> None:
+            transposed, column = task
+            halves = self._to_halves[transposed] @ (x, y)[transposed][:, column].astype(
+                self.dtype, copy=False
+            )
+            tested = self._far.product(halves, transposed, inner)
+            results[transposed][:, column] += self._to_unknowns[not transposed] @ tested
+
+        tasks = self.team.mine([(side, n) for side in (False, True) for n in range((x, y)[side].shape[1])])
+        if self._by_column and len(tasks) >= self._threads:
+            list(spread(partial(add_far, map), tasks))
+        else:
+            for task in tasks:
+                add_far(spread, task)
+        return self.team.summed(results[0]), self.team.summed(results[1])
+
+    def block(self, unknowns: Integers) -> Complexes:
+        return self._problem.block(self._basis, unknowns)

@@ -1,0 +1,86 @@
+"""From one tolerance to the FFT operator's split, grid, precision and residuals.
+
+Whatever depends on the shape is rounded to a step of a ladder, so it stays put while the vertices move a little.
+The rules are fitted to `benchmarks/fft_accuracy.py`.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from mdao_rcs.arrays import Floats
+from mdao_rcs.geometry.mirror import reflected
+from mdao_rcs.grid.frame import best_axes
+from mdao_rcs.grid.lattice import Lattice
+from mdao_rcs.grid.window import Window
+from mdao_rcs.linalg.approximate import Residuals
+from mdao_rcs.mom.equations import Equations
+from mdao_rcs.mom.operators.neighbours import entries_in_a_row
+from mdao_rcs.physics.split import Split
+
+# In radians: the coarsest grid, and the ratio of each step below it.
+_COARSEST, _STEP = 2 * np.pi / 6.5, 2**0.25
+# The cutoff in cells, for each unit of the split's bandwidth.
+_CELLS = 0.39
+# A shorter cutoff, in edges, would leave the near part no smaller, since the singular kernel reaches so far.
+_SHORTEST_CUTOFF = 2.5
+
+
+@dataclass(frozen=True)
+class Plan:
+    """axes: the grid's, as the rows of a rotation. Lengths are in radians."""
+
+    axes: Floats
+    spacing: float
+    split: Split
+    window: Window
+    dtype: np.dtype[Any]
+    residuals: Residuals
+
+    def lattice(self, points: Floats) -> Lattice:
+        """Around points that are given along the grid's axes."""
+        return Lattice.around(points.min(axis=0), points.max(axis=0), self.spacing, self.window, self.dtype)
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A plan and its sizes: the box that the grid must cover, (2, 3), and the near part's entries in a row."""
+
+    plan: Plan
+    box: Floats
+    entries: float
+
+    @property
+    def lattice(self) -> Lattice:
+        return self.plan.lattice(self.box)
+
+
+def candidates(equations: Equations, tolerance: float) -> Iterator[Candidate]:
+    """Plans that meet the tolerance, from the finest grid and the smallest near part to the coarsest grid."""
+    mesh, digits = equations.mesh, -np.log10(tolerance)
+    bandwidth, window = 2.2 * digits - 0.6, Window(int(np.ceil(digits - 1e-9)) + 2)
+    edges = equations.wavenumber * mesh.edge_lengths
+    corners, points = equations.wavenumber * mesh.corners, equations.wavenumber * mesh.pinned(mesh.vertices)
+    points = points[np.unique(mesh.triangles)]
+    if mesh.symmetry:
+        corners, points = (np.concatenate([own, reflected(own)]) for own in (corners, points))
+
+    finest = _SHORTEST_CUTOFF * np.median(edges) / (_CELLS * bandwidth)
+    spacings = _COARSEST / _STEP ** np.arange(max(0, int(np.log(_COARSEST / finest) / np.log(_STEP))), -1, -1)
+    axes = best_axes(points, window.width * spacings[0])
+    turned = points @ axes.T
+    box = np.array([turned.min(axis=0), turned.max(axis=0)])
+
+    # The charges' term outweighs the currents' by 1/edge², and its round-off must not drown them.
+    is_single = 30 * np.finfo(np.float32).eps * np.mean(edges**-2.0) <= tolerance
+    # On a body much smaller than the wavelength, the part of V that drives eddy currents is as much smaller.
+    smallness = min(1.0, 2.0 ** np.floor(np.log2(np.ptp(box, axis=0).max() / 4)))
+    residuals = Residuals(alone=0.1 * tolerance * smallness, paired=3 * tolerance * smallness)
+    tree = KDTree(corners.mean(axis=1), balanced_tree=False)
+    for spacing in spacings:
+        split = Split(_CELLS * bandwidth * spacing, bandwidth)
+        plan = Plan(axes, spacing, split, window, np.dtype(np.complex64 if is_single else complex), residuals)
+        yield Candidate(plan, box, entries_in_a_row(tree, corners, split.cutoff, equations.quadrature))

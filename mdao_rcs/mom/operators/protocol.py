@@ -1,0 +1,89 @@
+"""What the rest of the package asks of an operator, and what an operator is told before it is chosen."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.linalg.low_rank import compress
+from mdao_rcs.linalg.protocol import FEW_COLUMNS, SystemSolver
+from mdao_rcs.mom.basis import Basis
+from mdao_rcs.mom.equations import Equations
+from mdao_rcs.mom.problem import Problem
+from mdao_rcs.parallel.team import ALONE, Team
+
+_SAMPLED_POINTS, _SAMPLED_WAVES = 300, 800
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that decides an operator's time and memory.
+
+    waves:   (W, 6) the distinct plane waves to be solved for
+    ports:   the right-hand sides beside those
+    systems: how many are held at once; a half model may have two
+    """
+
+    equations: Equations
+    waves: Floats
+    ports: int = 0
+    systems: int = 1
+    team: Team = ALONE
+
+    @cached_property
+    def size(self) -> int:
+        return self.equations.mesh.unknowns
+
+    @property
+    def columns(self) -> int:
+        return len(self.waves) + self.ports
+
+    def rank(self, tolerance: float) -> int:
+        """About how many right-hand sides are left after compression, from the waves at a sample of vertices."""
+        if len(self.waves) <= FEW_COLUMNS:
+            return self.columns
+        points, waves = (
+            array[:: -(-len(array) // most)]
+            for array, most in ((self.equations.mesh.vertices, _SAMPLED_POINTS), (self.waves, _SAMPLED_WAVES))
+        )
+        fields = np.exp(1j * self.equations.wavenumber * points @ waves[:, :3].T)[:, None] * waves[:, 3:].T
+        found = compress(fields.reshape(-1, len(waves)), tolerance).basis.shape[1]
+        return self.ports + (len(self.waves) if found > 0.8 * len(waves) else found)
+
+
+class Operator(Protocol):
+    """Z for one job. It is chosen before anything is filled, and holds nothing large itself.
+
+    The derivatives take r forms leftᵀ Z right on the half functions: left is (3T, r) and right is (3S, r).
+    """
+
+    @property
+    def name(self) -> str:
+        """The value of `solver` that asks for it again."""
+
+    @property
+    def rank_tolerance(self) -> float:
+        """How closely right-hand sides need be kept. Zero means to round-off."""
+
+    @property
+    def memory(self) -> float:
+        """The most bytes that the job takes on each rank."""
+
+    @property
+    def cure(self) -> str:
+        """What to try if that is too much."""
+
+    @property
+    def seconds(self) -> float:
+        """The job's estimated time on the benchmark machine, good only for comparing operators."""
+
+    def solver(self, problem: Problem, basis: Basis) -> SystemSolver:
+        """Fill Z for one basis. Its memory goes with the solver."""
+
+    def gradient(self, problem: Problem, left: Complexes, right: Complexes) -> Floats:
+        """The gradient of the real part of the forms' sum, (S, 9), with respect to the records."""
+
+    def tangent(self, problem: Problem, changes: Floats, left: Complexes, right: Complexes) -> Complexes:
+        """The change of each form, (D, r), along changes of the records, (S, D, 9)."""
