@@ -14,7 +14,7 @@ _WORTHWHILE = 1.25
 def best_axes(points: Floats, margin: float) -> Floats:
     """A rotation whose rows are the axes of a small box, which is `margin` longer than the points each way.
 
-    The longest side comes first. The rotation is rounded, so that it stays put while the points move a little.
+    The sides go from the longest to the shortest. The rotation is rounded, so that it stays put while the points move a little.
     """
 
     def sides(axes: Floats, these: Floats) -> Floats:
@@ -30,4 +30,5 @@ def best_axes(points: Floats, margin: float) -> Floats:
     axes = Rotation.from_quat(Rotation.from_matrix(axes).as_quat().round(3)).as_matrix()
     if _WORTHWHILE * sides(axes, points).prod() > sides(np.eye(3), points).prod():
         axes = np.eye(3)
-    return np.roll(axes, -sides(axes, points).argmax(), axis=0)
+    first, second, _ = axes[np.argsort(-sides(axes, points), kind="stable")]
+    return np.array([first, second, np.cross(first, second)])

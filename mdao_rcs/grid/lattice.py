@@ -7,6 +7,7 @@ import numpy as np
 from scipy.fft import next_fast_len
 
 from mdao_rcs.arrays import Floats, Numbers
+from mdao_rcs.codegen.compiler import aligned
 from mdao_rcs.grid.window import Window
 
 # The complex numbers at a node.
@@ -46,9 +47,10 @@ class Lattice:
 
     @property
     def periods(self) -> tuple[int, ...]:
-        """The FFTs' lengths: even, and so long that no node wraps round onto another."""
-        return tuple(2 * next_fast_len(count - 1, real=True) for count in self.shape)
+        """The FFTs' lengths along the first two axes: even, and so long that no node wraps round onto another."""
+        return tuple(2 * next_fast_len(count - 1, real=True) for count in self.shape[:2])
 
     def zeros(self) -> Numbers:
         """Values for the nodes, (period, shape[1], shape[2], 4), with room to transform the first axis in place."""
-        return np.zeros((self.periods[0], *self.shape[1:], COMPONENTS), self.dtype)
+        shape = self.periods[0], *self.shape[1:], COMPONENTS
+        return aligned((prod(shape) * self.dtype.itemsize // 8,)).view(self.dtype).reshape(shape)

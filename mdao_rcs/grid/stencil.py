@@ -1,11 +1,10 @@
 """The machine code that spreads points onto a grid and gathers from it.
 
-A node holds four complex numbers, a vector and a scalar. The nodes under the window along the last axis lie
-side by side, and are worked on as one long register. A point has those four channels, and may have three more
+A node holds four complex numbers, a vector and a scalar. A point has those four channels, and may have three more
 for the vector's curl, which takes the window's slope.
 
     values   (nodes · 8) reals              steps    (2,) nodes to a step along the first two axes
-    series   (3, 2, terms, width)           for each axis, the window and its slope, as `Window.series` gives them
+    series   (3, 2, terms, lanes)           for each axis, the window and its slope, from `Window.series`
     corners  (n,) each point's first node   offsets  (n, 3) its t along each axis
     channels (n, 8 or 14) reals
 """
@@ -16,15 +15,14 @@ from functools import cache
 from typing import Any
 
 import numba
-from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 from mdao_rcs.codegen.compiler import announce_compiling, cached_jit
 from mdao_rcs.codegen.lanes import Lanes
+from mdao_rcs.grid.registers import NODE, Reals, Sum, shuffled
 from mdao_rcs.grid.window import Window
 
-_NODE = 8
 # Component c of the curl is ∂F[c + 2]/∂x[c + 1] − ∂F[c + 1]/∂x[c + 2]: (axis, component of F, sign) for each term.
 _CURL = [[((c + 1) % 3, (c + 2) % 3, 1), ((c + 2) % 3, (c + 1) % 3, -1)] for c in range(3)]
 
@@ -35,7 +33,7 @@ def compiled(gathers: bool, curl: bool, window: Window, real: str) -> Any:
 
     It sets their channels from the values, or its transpose adds their channels to the values.
     """
-    key = f"{gathers:d} {curl:d} {window.width} {window.terms}"
+    key = f"{gathers:d} {curl:d} {window.width} {window.lanes} {window.terms}"
 
     def loop(chosen: Any, values: Any, steps: Any, series: Any, corners: Any, t: Any, channels: Any) -> None:
         for n in chosen:
@@ -53,152 +51,88 @@ def _write_point(
 ) -> Any:
     def write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         announce_compiling()
-        gathers, curl, width, terms = map(int, key.literal_value.split())
-        arrays = [
-            _Reals(builder, context.make_array(kind)(context, builder, array).data)
-            for kind, array in zip(signature.args[5:], arguments[5:], strict=True)
-        ]
-        point = _Point(builder, bool(curl), width, terms, arguments[1:5], arrays)
+        gathers, curl, *sizes = map(int, key.literal_value.split())
+        arrays = Reals.of_arrays(context, builder, signature.args[5:], arguments[5:])
+        point = _Point(builder, bool(curl), sizes, arguments[1:5], arrays)
         (point.gather if gathers else point.spread)()
         return context.get_dummy_value()
 
     return numba.void(key, n, corner, plane, row, values, series, t, own), write
 
 
-class _Reals:
-    """A pointer to real numbers, which loads and stores runs of them."""
-
-    def __init__(self, builder: Any, data: Any) -> None:
-        self._builder, self._data = builder, data
-
-    def at(self, index: Any, stride: int = 1) -> "_Reals":
-        index = cgutils.intp_t(index) if isinstance(index, int) else index
-        return _Reals(
-            self._builder, self._builder.gep(self._data, [self._builder.mul(index, index.type(stride))])
-        )
-
-    def scratch(self, count: int) -> "_Reals":
-        return _Reals(self._builder, cgutils.alloca_once(self._builder, self._data.type.pointee, size=count))
-
-    def load(self, count: int) -> Lanes:
-        kind = ir.VectorType(self._data.type.pointee, count)
-        return Lanes(self._builder, self._builder.load(self._pointer(kind), align=4))
-
-    def repeated(self, count: int) -> Lanes:
-        return self.load(1).picked([0] * count)
-
-    def store(self, numbers: Lanes) -> None:
-        self._builder.store(numbers.register, self._pointer(numbers.register.type), align=4)
-
-    def _pointer(self, kind: Any) -> Any:
-        return self._builder.bitcast(self._data, kind.as_pointer())
-
-
 class _Point:
     """Writes the code for one point. The window is a product over the axes, so they are summed one at a time."""
 
     def __init__(
-        self,
-        builder: Any,
-        curl: bool,
-        width: int,
-        terms: int,
-        indices: Sequence[Any],
-        arrays: Sequence[_Reals],
+        self, builder: Any, curl: bool, sizes: Sequence[int], indices: Sequence[Any], arrays: Sequence[Reals]
     ) -> None:
         (n, corner, self._plane, self._row), (values, series, offsets, channels) = indices, arrays
-        self._builder, self._curl, self._width, self._run = builder, curl, width, _NODE * width
-        self._values, self._channels = values.at(corner, _NODE), channels.at(n, _NODE + 6 * curl)
-        self._weights = values.scratch(6 * width)
+        self._builder, self._curl, (self._width, lanes, terms) = builder, curl, sizes
+        self._values, self._channels = values.at(corner, NODE), channels.at(n, NODE + 6 * curl)
+        self._weights = [[values.scratch(lanes) for _ in range(2)] for _ in range(3)]
         for axis in range(3):
-            t = offsets.at(n, 3).at(axis).repeated(width)
-            for slope in range(1 + curl):
-                own, weights = series.at(2 * axis + slope, terms * width), t.constant(0)
+            t = offsets.at(n, 3).at(axis).repeated(lanes)
+            for slope in range(2):
+                own, weights = series.at(2 * axis + slope, terms * lanes), t.constant(0)
                 for power in reversed(range(terms)):
-                    weights = weights * t + own.at(power, width).load(width)
-                self._weights.at(2 * axis + slope, width).store(weights)
+                    weights = weights * t + own.at(power, lanes).load(lanes)
+                self._weights[axis][slope].store(weights)
 
     def gather(self) -> None:
-        # The rows summed over the first two axes: with the window, and with its slope along each of those.
-        sums = [
-            cgutils.alloca_once_value(self._builder, self._zero.register) for _ in range(1 + 2 * self._curl)
-        ]
+        """Sums that only the curl needs are written in any case. LLVM drops them if they are not stored."""
+        value, *slopes = (Sum(self._values.load()) for _ in range(4))
         with self._each_plane() as (a, rows):
-            loaded = [row.load(self._run) for row in rows]
-            plain, sloped = (
-                sum((row * self._weight(1, slope, b) for b, row in enumerate(loaded)), self._zero)
-                for slope in (0, 1)
-            )
-            terms = (
-                plain * self._weight(0, 0, a),
-                plain * self._weight(0, 1, a),
-                sloped * self._weight(0, 0, a),
-            )
-            for total, term in zip(sums, terms, strict=False):
-                self._builder.store((self._held(total) + term).register, total)
+            loaded = [[node.load() for node in row] for row in rows]
+            level, sloped = ([self._weighted(row, 2, slope) for row in loaded] for slope in (0, 1))
+            plane = self._weighted(level, 1, 0)
+            value.add(plane * self._weight(0, 0, a))
+            slopes[0].add(plane * self._weight(0, 1, a))
+            slopes[1].add(self._weighted(level, 1, 1) * self._weight(0, 0, a))
+            slopes[2].add(self._weighted(sloped, 1, 0) * self._weight(0, 0, a))
 
-        plain = self._held(sums[0])
-        self._channels.store(self._folded(plain, 0))
-        if self._curl:
-            slopes = [*(self._folded(self._held(total), 0) for total in sums[1:]), self._folded(plain, 1)]
-            for c, ((a, f, u), (b, g, v)) in enumerate(_CURL):
-                curl = slopes[a].picked([2 * f, 2 * f + 1]) * u + slopes[b].picked([2 * g, 2 * g + 1]) * v
-                self._channels.at(_NODE + 2 * c).store(curl)
+        self._channels.store(value.total)
+        for c, terms in enumerate(_CURL if self._curl else []):
+            first, second = (slopes[axis].total.picked([2 * f, 2 * f + 1]) * sign for axis, f, sign in terms)
+            self._channels.at(NODE + 2 * c).store(first + second)
 
     def spread(self) -> None:
-        plain = self._unfolded(self._channels.load(_NODE), 0)
-        first: Any = 0.0
-        second: Any = 0.0
-        if self._curl:
-            moment = self._channels.at(_NODE).load(6)
-            first, second, third = (self._unfolded(_dipoles(moment, axis), axis // 2) for axis in range(3))
-            plain += third
+        value = self._channels.load()
+        # The last eight of a point's reals end with the curl's six.
+        dipoles: list[Any] = [
+            _dipoles(self._channels.at(6).load(), n) if self._curl else 0.0 for n in range(3)
+        ]
         with self._each_plane() as (a, rows):
-            level = plain * self._weight(0, 0, a) + first * self._weight(0, 1, a)
-            sloped = second * self._weight(0, 0, a)
+            plane = value * self._weight(0, 0, a) + dipoles[0] * self._weight(0, 1, a)
+            second, third = (dipole * self._weight(0, 0, a) for dipole in dipoles[1:])
             for b, row in enumerate(rows):
-                row.store(
-                    row.load(self._run) + level * self._weight(1, 0, b) + sloped * self._weight(1, 1, b)
-                )
+                level = plane * self._weight(1, 0, b) + second * self._weight(1, 1, b)
+                sloped = third * self._weight(1, 0, b)
+                for c, node in enumerate(row):
+                    node.store(node.load() + level * self._weight(2, 0, c) + sloped * self._weight(2, 1, c))
 
     @contextmanager
-    def _each_plane(self) -> Iterator[tuple[Any, list[_Reals]]]:
+    def _each_plane(self) -> Iterator[tuple[Any, list[list[Reals]]]]:
+        """A loop along the first axis, which gives its index and the nodes under the window, row by row."""
         with cgutils.for_range(self._builder, cgutils.intp_t(self._width)) as loop:
-            plane = self._values.at(self._builder.mul(loop.index, self._plane), _NODE)
-            yield loop.index, [plane.at(self._row, b * _NODE) for b in range(self._width)]
-
-    @property
-    def _zero(self) -> Lanes:
-        return self._weight(0, 0, 0).constant(0)
-
-    def _held(self, variable: Any) -> Lanes:
-        return Lanes(self._builder, self._builder.load(variable))
+            plane = self._values.at(self._builder.mul(loop.index, self._plane), NODE)
+            rows = (plane.at(self._row, b * NODE) for b in range(self._width))
+            yield loop.index, [[row.at(c, NODE) for c in range(self._width)] for row in rows]
 
     def _weight(self, axis: int, slope: int, node: Any) -> Lanes:
-        return self._weights.at(2 * axis + slope, self._width).at(node).repeated(self._run)
+        return self._weights[axis][slope].at(node).repeated()
 
-    def _last_weights(self, slope: int) -> Lanes:
-        weights = self._weights.at(4 + slope, self._width).load(self._width)
-        return weights.picked([lane // _NODE for lane in range(self._run)])
-
-    def _folded(self, row: Lanes, slope: int) -> Lanes:
-        """The weighted sum of a row's nodes."""
-        weighted: Lanes = row * self._last_weights(slope)
-        nodes = [weighted.picked(range(start, start + _NODE)) for start in range(0, self._run, _NODE)]
-        return sum(nodes[1:], nodes[0])
-
-    def _unfolded(self, node: Lanes, slope: int) -> Lanes:
-        """The transpose of `_folded`."""
-        return node.picked([lane % _NODE for lane in range(self._run)]).times(self._last_weights(slope))
+    def _weighted(self, nodes: Sequence[Lanes], axis: int, slope: int) -> Lanes:
+        first, *rest = (node * self._weight(axis, slope, n) for n, node in enumerate(nodes))
+        total: Lanes = sum(rest, first)
+        return total
 
 
 def _dipoles(moment: Lanes, axis: int) -> Lanes:
     """The transpose of the curl: the node that the window's slope along one axis spreads."""
-    lanes, signs = [0] * _NODE, [0.0] * _NODE
+    lanes, signs = [0] * NODE, [0] * NODE
     for c, terms in enumerate(_CURL):
         for along, component, sign in terms:
             if along == axis:
                 pair = slice(2 * component, 2 * component + 2)
-                lanes[pair], signs[pair] = [2 * c, 2 * c + 1], [sign, sign]
-    node = moment.picked(lanes)
-    return node.times(Lanes(node.builder, ir.Constant(node.register.type, signs)))
+                lanes[pair], signs[pair] = [2 * c + 2, 2 * c + 3], [sign, sign]
+    return shuffled(moment, lanes, signs)

@@ -10,7 +10,7 @@ from scipy.special import i0, roots_legendre
 from mdao_rcs.arrays import Floats
 
 # The Kaiser-Bessel parameter, for each node of the width.
-_SHAPE = 2.3
+_SHAPE = 2.25
 
 
 @dataclass(frozen=True)
@@ -26,10 +26,15 @@ class Window:
     def terms(self) -> int:
         return self.width + 3
 
+    @property
+    def lanes(self) -> int:
+        """The width, rounded up to a register's length."""
+        return 1 << (self.width - 1).bit_length()
+
     def series(self, derivative: int) -> Floats:
-        """(terms, width): the weights' power series in t, or their derivative by the position in cells."""
+        """(terms, lanes): the weights' power series in t, or their derivative by the position in cells."""
         slopes = polynomial.polyder(self._series, derivative, scl=2)
-        return np.pad(slopes, [(0, derivative), (0, 0)])
+        return np.pad(slopes, [(0, derivative), (0, self.lanes - self.width)])
 
     def response(self, phases: Floats) -> Floats:
         """What spreading and then gathering does to a wave of so many radians a cell, in the mean over offsets.

@@ -1,6 +1,6 @@
 """Rules for the mean over a triangle. Each treats the three corners alike, so numbering changes no result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations, product
 
 import numpy as np
@@ -79,6 +79,11 @@ class Quadrature:
     def points(self) -> Floats:
         """(barycentric 1, barycentric 2, weight) for each point of the orbits."""
         return _points(*(((1 - reach) / 3, (1 - reach) / 3, weight) for reach, weight in self.orbits))
+
+    @property
+    def rough(self) -> "Quadrature":
+        """With 6 points for the singular kernel. That is too few for Z, but costs a preconditioner nothing."""
+        return Quadrature(DEGREE_2, replace(self, orbits=DEGREE_4).points, self.wave)
 
     @property
     def reach(self) -> float:

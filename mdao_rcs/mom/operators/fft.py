@@ -170,7 +170,8 @@ class SplitMatrix:
     def __init__(self, problem: Problem, basis: Basis, plan: Plan, team: Team, by_column: bool) -> None:
         self.centres, self.team, self._by_column, self._threads = basis.centres, team, by_column, threads()
         self.dtype: np.dtype[Any] = plan.dtype
-        self._problem, self._basis = problem, basis
+        rough = replace(problem.equations, quadrature=problem.equations.quadrature.rough)
+        self._rough, self._basis = Problem(rough, problem.surface), basis
         self._near = NearPart(problem, plan.split, team).matrix(basis, plan.dtype)
         self._far = FarPart(problem, plan)
         # To and from the half functions, on the source side and then on the test side.
@@ -197,4 +198,4 @@ class SplitMatrix:
         return self.team.summed(results[0]), self.team.summed(results[1])
 
     def block(self, unknowns: Integers) -> Complexes:
-        return self._problem.block(self._basis, unknowns)
+        return self._rough.block(self._basis, unknowns)

@@ -24,7 +24,7 @@ from mdao_rcs.physics.split import Split
 # In radians: the coarsest grid, and the ratio of each step below it.
 _COARSEST, _STEP = 2 * np.pi / 6.5, 2**0.25
 # The cutoff in cells, for each unit of the split's bandwidth.
-_CELLS = 0.39
+_CELLS = 0.427
 # A shorter cutoff, in edges, would leave the near part no smaller, since the singular kernel reaches so far.
 _SHORTEST_CUTOFF = 2.5
 
@@ -61,7 +61,7 @@ class Candidate:
 def candidates(equations: Equations, tolerance: float) -> Iterator[Candidate]:
     """Plans that meet the tolerance, from the finest grid and the smallest near part to the coarsest grid."""
     mesh, digits = equations.mesh, -np.log10(tolerance)
-    bandwidth, window = 2.2 * digits - 0.6, Window(int(np.ceil(digits - 1e-9)) + 2)
+    bandwidth, window = 2 * digits - 0.5, Window(int(np.ceil(digits - 1e-9)) + 2)
     edges = equations.wavenumber * mesh.edge_lengths
     corners, points = equations.wavenumber * mesh.corners, equations.wavenumber * mesh.pinned(mesh.vertices)
     points = points[np.unique(mesh.triangles)]

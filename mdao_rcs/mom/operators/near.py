@@ -8,6 +8,7 @@ import numpy as np
 
 from mdao_rcs.arrays import Complexes, Floats, Integers, Map, runs
 from mdao_rcs.codegen import loops
+from mdao_rcs.codegen.lanes import WIDTH
 from mdao_rcs.geometry.clusters import clusters
 from mdao_rcs.linalg.block_sparse import Block, BlockSparse, Panel
 from mdao_rcs.mom.assembly import add_block, prepare
@@ -51,7 +52,7 @@ class NearPart:
         records, tasks = self._surface.records, self._tasks()
 
         def sweep(tests: Integers) -> tuple[Integers, Floats, Floats]:
-            sources = self._neighbours.of(tests)
+            sources = self._sources(tests)
             sides = records[tests], left[_halves(tests)], records[sources], right[_halves(sources)]
             return sources, *adjoint_sweep(self._integral, *sides)
 
@@ -68,7 +69,7 @@ class NearPart:
         records, tasks = self._surface.records, self._tasks()
 
         def sweep(tests: Integers) -> Complexes:
-            sources = self._neighbours.of(tests)
+            sources = self._sources(tests)
             rows = records[tests], changes[tests], left[_halves(tests)]
             return tangent_sweep(
                 self._integral, *rows, records[sources], changes[sources], right[_halves(sources)]
@@ -81,6 +82,11 @@ class NearPart:
         return list(
             self._team.mine(clusters(self._neighbours.centres[: len(self._surface.own)], _SWEPT_TOGETHER))
         )
+
+    def _sources(self, tests: Integers) -> Integers:
+        """The neighbours, in whole registers as the surface is ordered, so that each register's lanes lie close."""
+        lanes = np.unique(self._neighbours.of(tests) // WIDTH)[:, None] * WIDTH + np.arange(WIDTH)
+        return np.asarray(lanes[lanes < len(self._surface.records)])
 
     def _blocks(self, basis: Basis, by_half: Map, dtype: np.dtype[Any], rows: Integers) -> Iterator[Block]:
         test, records = basis.test[:, rows], self._surface.records
