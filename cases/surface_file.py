@@ -1,14 +1,19 @@
 """A body with its current and its sensitivity, as one file for ParaView and for the pictures."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 import mdao_rcs as rcs
 from mdao_rcs.arrays import Complexes, Floats, Integers
+from mdao_rcs.geometry.polygons import area_vectors
+from mdao_rcs.geometry.thinning import thin
 
 _NORMAL = "sensitivity_db_per_m_per_m2"
+# At this many, a triangle is a few pixels wide in a picture, and the 3-D view still turns as it is dragged.
+MOST_SHOWN = 100_000
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,17 @@ class Surface:
     @property
     def corners(self) -> Floats:
         return self.vertices[self.triangles]
+
+    @cached_property
+    def shown(self) -> "Surface":
+        """The surface to draw, thinned if it is large. Currents are sampled, as a mean would cancel waves."""
+        if len(self.triangles) <= MOST_SHOWN:
+            return self
+        thinned = thin(self.vertices, self.triangles, MOST_SHOWN)
+        vertices = np.column_stack([thinned.means(axis) for axis in self.vertices.T])
+        has_area = area_vectors(vertices[thinned.triangles]).any(axis=1)
+        current = self.current[thinned.source[has_area]]
+        return Surface(vertices, thinned.triangles[has_area], current, thinned.means(self.sensitivity))
 
 
 def write_surface(path: Path, solution: rcs.Solution, weights: Floats, look: int) -> None:

@@ -4,12 +4,20 @@ from typing import Any
 
 import numpy as np
 import openmdao.api as om
+from scipy.sparse import eye_array, kron
 
+from mdao_rcs.arrays import Numbers
 from mdao_rcs.ffd import FFD
+
+# OpenMDAO keeps several copies of each declared partial. Past this many, it is given products instead.
+_MOST_PARTIALS = 5_000_000
 
 
 class FFDComp(om.ExplicitComponent):  # type: ignore[misc]
-    """Moves points with the control points of an FFD box: vertices = points + J·shape."""
+    """Moves points with the control points of an FFD box: vertices = points + J·shape.
+
+    J·shape is the weights of the control points times their motion. On a large mesh J itself is never formed.
+    """
 
     def initialize(self) -> None:
         declare = self.options.declare
@@ -22,13 +30,27 @@ class FFDComp(om.ExplicitComponent):  # type: ignore[misc]
 
     def setup(self) -> None:
         self._points = np.array(self.options["points"], dtype=float)
-        choices = {name: self.options[name] for name in ("axes", "fixed", "mirror", "outside")}
-        self._slopes = self.options["ffd"].jacobian(self._points, **choices)
-        variables = np.zeros(self._slopes.shape[1])
+        options, ffd = self.options, self.options["ffd"]
+        self._motion = ffd.motion(options["axes"], fixed=options["fixed"], mirror=options["mirror"])
+        self._weights = ffd.weights(self._points, outside=options["outside"])
+        variables = np.zeros(self._motion.shape[1])
         self.add_input("shape", variables, units="m", desc="Displacements, in C order over (i, j, k, axis)")
         self.add_output("vertices", self._points, units="m", desc="The deformed points")
-        entries = self._slopes.tocoo()
-        self.declare_partials("vertices", "shape", rows=entries.row, cols=entries.col, val=entries.data)
+        self.matrix_free = self._weights.nnz * len(options["axes"]) > _MOST_PARTIALS
+        if not self.matrix_free:
+            entries = (kron(self._weights, eye_array(3), format="csr") @ self._motion).tocoo()
+            self.declare_partials("vertices", "shape", rows=entries.row, cols=entries.col, val=entries.data)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        outputs["vertices"] = self._points + (self._slopes @ inputs["shape"]).reshape(-1, 3)
+        outputs["vertices"] = self._points + self._displacements(inputs["shape"])
+
+    def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
+        if "shape" not in d_inputs or "vertices" not in d_outputs:
+            return
+        if mode == "fwd":
+            d_outputs["vertices"] += self._displacements(d_inputs["shape"])
+        else:
+            d_inputs["shape"] += self._motion.T @ (self._weights.T @ d_outputs["vertices"]).ravel()
+
+    def _displacements(self, shape: Numbers) -> Numbers:
+        return np.asarray(self._weights @ (self._motion @ shape).reshape(-1, 3))

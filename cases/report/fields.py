@@ -43,6 +43,6 @@ def colour_limits(field: str, surface: Surface, compared: Iterable[Surface]) -> 
 
 def _typical_peak(field: str, surface: Surface) -> float:
     """The value that 3% of the area passes: fields are singular at tips and edges."""
-    areas = np.linalg.norm(area_vectors(surface.corners), axis=1)
-    values = np.abs(FIELDS[field].values(surface))
+    areas = np.linalg.norm(area_vectors(surface.shown.corners), axis=1)
+    values = np.abs(FIELDS[field].values(surface.shown))
     return float(np.quantile(values, 0.97, weights=areas, method="inverted_cdf")) or 1.0

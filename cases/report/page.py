@@ -37,6 +37,7 @@ def write_report(folder: Path) -> Path:
         frequency=in_hertz(run.study["frequency_hz"]),
         figures={name: data_url(figure) for name, figure in _figures(run, source).items()},
         scene=_scene(run, source),
+        is_thinned=any(surface.shown is not surface for surface in run.surfaces.values()),
     )
 
 
@@ -81,8 +82,9 @@ def _figures(run: FinishedRun, source: tuple[float, float]) -> dict[str, Figure]
 
 def _scene(run: FinishedRun, source: tuple[float, float]) -> dict[str, Any]:
     """What viewer.js draws, scaled to lie in the unit sphere."""
-    lattices = {name: _lattice(run.boxes.get(name)) for name in run.surfaces}
-    points = np.concatenate([*(surface.vertices for surface in run.surfaces.values()), *lattices.values()])
+    surfaces = {name: surface.shown for name, surface in run.surfaces.items()}
+    lattices = {name: _lattice(run.boxes.get(name)) for name in surfaces}
+    points = np.concatenate([*(surface.vertices for surface in surfaces.values()), *lattices.values()])
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     radius = np.linalg.norm(points - centre, axis=1).max()
     bodies = [
@@ -93,9 +95,9 @@ def _scene(run: FinishedRun, source: tuple[float, float]) -> dict[str, Any]:
             "lattice": _packed((lattices[name] - centre) / radius),
             "current": _packed(1e3 * np.hstack([surface.current.real, surface.current.imag])),
             "sensitivity": _packed(FIELDS["sensitivity"].values(surface)),
-            "limits": {field: colour_limits(field, surface, run.surfaces.values()) for field in FIELDS},
+            "limits": {field: colour_limits(field, surface, surfaces.values()) for field in FIELDS},
         }
-        for name, surface in run.surfaces.items()
+        for name, surface in surfaces.items()
     ]
     fields = {
         name: {

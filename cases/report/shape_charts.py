@@ -37,7 +37,7 @@ def profiles(surfaces: dict[str, Surface]) -> Figure:
     draw_profile(panels["front"], surfaces, 0)
     # An optimised body may leave any one plane of z, so the plan is its shadow.
     for name, surface in surfaces.items():
-        shadow = PolyCollection(list(1e3 * surface.corners[..., :2]), antialiased=False, lw=0)
+        shadow = PolyCollection(list(1e3 * surface.shown.corners[..., :2]), antialiased=False, lw=0)
         shadow.set(facecolor=COLOURS[name], alpha=0.25)
         panels["plan"].add_collection(shadow)
     panels["plan"].autoscale()
@@ -57,12 +57,12 @@ def camera(theta: float, phi: float) -> Floats:
 
 def draw_field(axes: Any, surface: Surface, field: str, limits: tuple[float, float], view: Floats) -> Any:
     """Paint the triangles from the farthest to the nearest, a little darker where they turn away."""
-    corners = surface.corners @ view.T
+    corners = surface.shown.corners @ view.T
     order = np.argsort(corners[..., 2].mean(axis=1))
     normals = area_vectors(corners)
     light = 0.65 + 0.35 * np.abs(normals[:, 2]) / np.linalg.norm(normals, axis=1)
     patches = PolyCollection(list(corners[order, :, :2]), cmap=FIELDS[field].colours, norm=Normalize(*limits))
-    colours = np.asarray(patches.to_rgba(FIELDS[field].values(surface)))[:, :3] * light[:, None]
+    colours = np.asarray(patches.to_rgba(FIELDS[field].values(surface.shown)))[:, :3] * light[:, None]
     patches.set(facecolor=colours[order], edgecolor=colours[order], linewidth=0.3)
     axes.add_collection(patches)
     axes.autoscale()

@@ -37,7 +37,7 @@ def wing(run: FinishedRun) -> Figure:
     plans, path = figure.subplots(1, 2)
     for name, surface in run.surfaces.items():
         shadow = planform(
-            surface.corners, COLOURS[name], label=LABELS[name], alpha=0.3, antialiased=False, lw=0
+            surface.shown.corners, COLOURS[name], label=LABELS[name], alpha=0.3, antialiased=False, lw=0
         )
         plans.add_collection(shadow)
     plans.autoscale()

@@ -10,6 +10,7 @@ from mdao_rcs.arrays import Floats
 _HIGHEST_DEGREE = 3
 _NEWTON_STEPS = 30
 _STARTS = 4
+_SINGULAR = 1e-8
 _SAMPLES_PER_CONTROL_POINT = 4
 
 
@@ -54,10 +55,20 @@ def _newton(spline: NdBSpline, points: Floats, parameters: Floats) -> Floats:
     for _ in range(_NEWTON_STEPS):
         now = parameters[moving]
         slopes = np.stack([spline(now, nu=order) for order in np.eye(3, dtype=int)], axis=-1)
-        # The pseudo-inverse also serves where a face of the block is collapsed to a line.
-        steps = np.einsum("pij,pj->pi", np.linalg.pinv(slopes), points[moving] - spline(now))
+        steps = np.einsum("pij,pj->pi", _inverses(slopes), points[moving] - spline(now))
         parameters[moving] = np.clip(now + steps, 0.0, 1.0)
         moving = moving[np.abs(parameters[moving] - now).max(axis=1) > 1e-12]
         if not len(moving):
             break
     return parameters
+
+
+def _inverses(matrices: Floats) -> Floats:
+    """Of (p, 3, 3), by cofactors. The slower pseudo-inverse serves where a face is collapsed to a line."""
+    u, v, w = np.moveaxis(matrices, 2, 0)
+    cofactors = np.stack([np.cross(v, w), np.cross(w, u), np.cross(u, v)], axis=1)
+    determinants = np.einsum("px,px->p", u, cofactors[:, 0])
+    singular = np.abs(determinants) <= _SINGULAR * np.einsum("pij,pij->p", matrices, matrices) ** 1.5
+    inverses = cofactors / np.where(singular, 1.0, determinants)[:, None, None]
+    inverses[singular] = np.linalg.pinv(matrices[singular])
+    return np.asarray(inverses)

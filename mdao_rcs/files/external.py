@@ -17,6 +17,7 @@ from mdao_rcs.files.cells import Cells
 from mdao_rcs.files.text import read_text
 from mdao_rcs.files.tokens import CUT_OFF
 from mdao_rcs.files.units import metres_in
+from mdao_rcs.geometry.remesh import MOST_TRIANGLES
 
 _MESHIO = """
 import sys, meshio, numpy
@@ -28,7 +29,7 @@ meshio.write(sys.argv[2], meshio.Mesh(points, mesh.cells))
 # OpenCASCADE converts to millimetres. Fusing and fragmenting give parts that meet their edges in common.
 _GMSH = """
 import sys, gmsh
-edge, occ = float(sys.argv[3]), gmsh.model.occ
+edge, most, occ = float(sys.argv[3]), int(sys.argv[4]), gmsh.model.occ
 gmsh.initialize(readConfigFiles=False)
 gmsh.option.setNumber("Geometry.OCCSewFaces", sys.argv[1].lower().endswith(("igs", "iges")))
 occ.importShapes(sys.argv[1], highestDimOnly=False)
@@ -37,8 +38,8 @@ if len(solids := occ.getEntities(3)) > 1:
 if len(faces := occ.getEntities(2)) > 1:
     occ.fragment(faces, [])
 occ.synchronize()
-if sum(occ.getMass(*face) for face in gmsh.model.getEntities(2)) > 2.2e5 * edge**2:
-    sys.exit("that edge would make over 500,000 triangles; check the units, or use a longer one")
+if sum(occ.getMass(*face) for face in gmsh.model.getEntities(2)) > most * edge**2 * 3**0.5 / 4:
+    sys.exit(f"that edge would make over {most:,} triangles; check the units, or use a longer one")
 for name, value in {"Max": edge, "Min": edge / 10, "FromCurvature": 16, "FromPoints": 0}.items():
     gmsh.option.setNumber("Mesh.MeshSize" + name, value)
 gmsh.model.mesh.generate(2)
@@ -56,7 +57,7 @@ _IGES_UNIT = re.compile(r",\d{1,2},\dH(INCH|IN|MM|FT|M|KM|MIL|UM|CM),")
 
 def read_with_meshio(path: Path) -> Cells:
     """Return the cells of a file in one of meshio's formats."""
-    return _convert(_MESHIO, path, "mesh.vtu", vtk_xml.read, seconds=12 + path.stat().st_size / 1e7)
+    return _convert(_MESHIO, path, "mesh.vtu", vtk_xml.read, seconds=12 + path.stat().st_size / 1e6)
 
 
 def mesh_cad(path: Path, edge: float | None, unit: float | None) -> Cells:
@@ -75,7 +76,7 @@ def mesh_cad(path: Path, edge: float | None, unit: float | None) -> Cells:
         raise InputError("its own unit cannot be found, and so cannot be overruled. Leave `units` out.")
     claimed = claimed or 1e-3
     millimetres = 1e3 * edge * claimed / (unit or claimed)
-    cells = _convert(_GMSH, path, "mesh.msh", msh.read, repr(millimetres), seconds=3600)
+    cells = _convert(_GMSH, path, "mesh.msh", msh.read, repr(millimetres), str(MOST_TRIANGLES), seconds=3600)
     return Cells(cells.points * (1e-3 / claimed), cells.polygons, unit=claimed, from_cad=True)
 
 

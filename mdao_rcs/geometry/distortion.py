@@ -11,9 +11,8 @@ from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.polygons import area_vectors
 
 
-def area_ratio(corners: Numbers, baseline: Floats) -> tuple[Numbers, Numbers]:
-    """n·n₀ / n₀·n₀, n being a triangle's area vector: 1 at the baseline, 0 when collapsed, then negative."""
-    before = area_vectors(baseline)
+def area_ratio(corners: Numbers, before: Floats) -> tuple[Numbers, Numbers]:
+    """n·n₀ / n₀·n₀, n₀ being the area vector `before`: 1 at the baseline, 0 when collapsed, then negative."""
     unit = before / _dot(before, before)[:, None]
     opposite_sides = np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1)
     return _dot(area_vectors(corners), unit), np.cross(unit[:, None], opposite_sides) / 2
@@ -27,9 +26,13 @@ def hinges(mesh: Mesh) -> Integers:
     return np.concatenate([one_way, one_way[:, [0, 1, 3, 2]]])
 
 
-def opening(hinge: Numbers, baseline: Floats) -> tuple[Numbers, Numbers]:
-    """(π − τ) / (π − τ₀), τ being the turn across a hinge: 1 at the baseline, 0 when shut, then negative."""
-    before = _turn(baseline, near=np.zeros(len(baseline)))[0]
+def turns(hinge: Floats) -> Floats:
+    """The turn τ across each hinge, from −π to π."""
+    return _turn(hinge, near=np.zeros(len(hinge)))[0]
+
+
+def opening(hinge: Numbers, before: Floats) -> tuple[Numbers, Numbers]:
+    """(π − τ) / (π − τ₀), τ₀ being the turn `before`: 1 at the baseline, 0 when shut, then negative."""
     turn, slopes = _turn(hinge, near=before)
     return (np.pi - turn) / (np.pi - before), -slopes / (np.pi - before)[:, None, None]
 
@@ -67,4 +70,4 @@ def _turn(hinge: Numbers, near: Floats) -> tuple[Numbers, Numbers]:
 
 
 def _dot(first: Numbers, second: Numbers) -> Numbers:
-    return np.asarray((first * second).sum(axis=-1))
+    return np.asarray(np.einsum("mx,mx->m", first, second))

@@ -57,7 +57,11 @@ def _require_symmetric(mesh: Mesh) -> None:
     """The images of all corners and centres must lie on the surface, to within the sag of its facets."""
     corners = mesh.corners.real
     samples = np.concatenate([corners, corners.mean(axis=1, keepdims=True)], axis=1).reshape(-1, 3)
-    (gap, owner), sag = Guide(corners).distance(reflected(samples)), _sag(mesh)
+    # A vertex is the corner of several triangles, but is sought once.
+    distinct = np.concatenate([mesh.vertices.real, samples[3::4]])
+    which = np.column_stack([mesh.triangles, len(mesh.vertices) + np.arange(len(corners))]).ravel()
+    gap, owner = Guide(corners).distance(reflected(distinct))
+    gap, owner, sag = gap[which], owner[which], _sag(mesh)
     excess = gap - np.maximum(np.repeat(sag, 4), sag[owner]) - _ROUNDING * np.ptp(samples, axis=0).max()
     if excess[worst := excess.argmax()] > 0:
         place = ", ".join(f"{x:.6g}" for x in samples[worst])

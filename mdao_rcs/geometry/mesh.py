@@ -1,6 +1,7 @@
 """The surface of a metal body."""
 
 import copy
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,14 @@ from mdao_rcs.geometry import checks
 from mdao_rcs.geometry.mirror import with_image
 from mdao_rcs.geometry.polygons import area_vectors
 from mdao_rcs.geometry.topology import Topology, find_parts
+
+
+@dataclass
+class _Shared:
+    """What is found once, when first asked for, for a half model and all the meshes moved from it."""
+
+    unknowns: int | None = None
+    whole: "Mesh | None" = None
 
 
 class Mesh:
@@ -33,9 +42,10 @@ class Mesh:
         self.triangles: Integers = checks.checked_triangles(triangles, len(points))
         self.seam: Booleans = checks.find_seam(points.real) & (symmetry is not None)
         self._place(points)
-        self.closed: Booleans = self._orient()
+        self._part, self.closed = self._orient()
         self.triangles.flags.writeable = False
         self.topology = Topology.of(self.triangles)
+        self._shared = _Shared()
 
     def moved(self, vertices: ArrayLike) -> "Mesh":
         """The same topology, orientation and seam at new coordinates, which a complex step may make complex."""
@@ -48,7 +58,11 @@ class Mesh:
 
     def whole(self) -> "Mesh":
         """The whole body: a half model's vertices and triangles first, then their images."""
-        return self if self.symmetry is None else Mesh(*self._whole_arrays())
+        if self.symmetry is None:
+            return self
+        if self._whole is None:
+            self._whole = self._mirrored()
+        return self._whole
 
     def pinned(self, values: Numbers) -> Numbers:
         """Coordinates, displacements or gradients, (..., n, 3), with y zero on the seam."""
@@ -57,24 +71,27 @@ class Mesh:
     @property
     def corners(self) -> Numbers:
         """(T, 3, 3): the coordinates of each triangle's corners."""
-        return self.pinned(self.vertices)[self.triangles]
+        return self.pinned(self.vertices).take(self.triangles, axis=0)
 
     @property
     def in_plane(self) -> Booleans:
         """(T,) the triangles that lie in the mirror plane, such as a thin vertical tail's."""
-        return np.asarray(self.seam[self.triangles].all(axis=1))
+        a, b, c = self.seam[self.triangles].T
+        return np.asarray(a & b & c)
 
     @property
     def seam_sides(self) -> Booleans:
         """(T, 3) the sides at which a triangle meets its own image."""
-        ends = self.topology.edges[self.topology.edge_of]
-        return np.asarray(self.seam[ends].all(axis=2) & ~self.in_plane[:, None])
+        a, b, c = self.seam[self.triangles].T
+        return np.column_stack([b & c & ~a, c & a & ~b, a & b & ~c])
 
     @property
     def edge_lengths(self) -> Floats:
         """(E,) in metres, in the order of `topology.edges`."""
-        start, end = self.vertices.real[self.topology.edges.T]
-        return np.asarray(np.linalg.norm(end - start, axis=1))
+        if self._edge_lengths is None:
+            start, end = self.vertices.real.take(self.topology.edges.T, axis=0)
+            self._edge_lengths = np.linalg.norm(end - start, axis=1)
+        return self._edge_lengths.copy()
 
     @property
     def area(self) -> float:
@@ -95,8 +112,11 @@ class Mesh:
         even = int((self.topology.valence - 1).sum())
         if self.symmetry is None:
             return even
-        inner = np.broadcast_to(~self.in_plane[:, None], self.triangles.shape) & ~self.seam_sides
-        return max(even, len(self.topology.neighbours(inner)[0]) + int(self.seam_sides.sum()))
+        if self._shared.unknowns is None:
+            seam_sides = self.seam_sides
+            inner = ~self.in_plane[:, None] & ~seam_sides
+            self._shared.unknowns = max(even, len(self.topology.neighbours(inner)[0]) + int(seam_sides.sum()))
+        return self._shared.unknowns
 
     def __repr__(self) -> str:
         half = "" if self.symmetry is None else f", symmetry={self.symmetry!r}"
@@ -105,6 +125,8 @@ class Mesh:
     def _place(self, points: Numbers) -> None:
         points.flags.writeable = False
         self.vertices: Numbers = points
+        self._whole: Mesh | None = None
+        self._edge_lengths: Floats | None = None
         corners = self.corners.real
         checks.require_area(corners)
         if self.symmetry is not None:
@@ -115,8 +137,19 @@ class Mesh:
             return self.vertices, self.triangles
         return with_image(self.pinned(self.vertices), self.triangles, self.seam)
 
-    def _orient(self) -> Booleans:
-        """Wind each part alike, and closed parts outward. Returns which triangles are on closed parts."""
+    def _mirrored(self) -> "Mesh":
+        """The whole body, on the topology found before unless a move has turned a part inside out."""
+        vertices, triangles = self._whole_arrays()
+        if (known := self._shared.whole) is not None:
+            whole = known.moved(vertices)
+            volumes = np.bincount(whole._part, _cone_volumes(vertices.real, whole.triangles))
+            if (volumes[whole._part[whole.closed]] > 0).all():
+                return whole
+        self._shared.whole = Mesh(vertices, triangles)
+        return self._shared.whole
+
+    def _orient(self) -> tuple[Integers, Booleans]:
+        """Wind each part alike, and closed parts outward. Returns each triangle's part, and if it is closed."""
         vertices, triangles = self._whole_arrays()
         parts = find_parts(triangles, Topology.of(triangles))
         winding = np.where(parts.flip, -1.0, 1.0)
@@ -126,7 +159,13 @@ class Mesh:
         own = slice(len(self.triangles))
         flip = (parts.flip != (votes[parts.label] < 0))[own]
         self.triangles[flip] = self.triangles[flip][:, [0, 2, 1]]
-        return parts.closed[own]
+        return parts.label[own], parts.closed[own]
+
+
+def _cone_volumes(vertices: Floats, triangles: Integers) -> Floats:
+    """(T,) six times the signed volume between each triangle and the middle of the vertices."""
+    a, b, c = (vertices - vertices.mean(axis=0)).take(triangles.T, axis=0)
+    return np.asarray(np.einsum("tx,tx->t", a, np.cross(b, c)))
 
 
 def require_mesh(mesh: object) -> None:

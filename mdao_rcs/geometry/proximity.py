@@ -1,65 +1,59 @@
 """Compiled searches for what is near a triangle. They share a file as numba's cache watches only one."""
 
-from collections.abc import Callable
-from typing import TypeAlias, TypeVar, cast
+from typing import TypeAlias
 
 import numpy as np
 
 from mdao_rcs.arrays import Booleans, Floats, Integers
-from mdao_rcs.codegen.compiler import cached_jit
 from mdao_rcs.geometry.boxtree import BoxTree
+from mdao_rcs.geometry.compiled import compiled
 
 Vector: TypeAlias = tuple[float, float, float]
-_Function = TypeVar("_Function", bound=Callable[..., object])
 
 
-def _compiled(function: _Function) -> _Function:
-    return cast(_Function, cached_jit(function, error_model="numpy"))
-
-
-@_compiled
+@compiled
 def _row(rows: Floats, k: int) -> Vector:
     return rows[k, 0], rows[k, 1], rows[k, 2]
 
 
-@_compiled
+@compiled
 def _corner(corners: Floats, k: int, which: int) -> Vector:
     return corners[k, which, 0], corners[k, which, 1], corners[k, which, 2]
 
 
-@_compiled
+@compiled
 def _minus(a: Vector, b: Vector) -> Vector:
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
-@_compiled
+@compiled
 def _step(a: Vector, t: float, along: Vector) -> Vector:
     return a[0] + t * along[0], a[1] + t * along[1], a[2] + t * along[2]
 
 
-@_compiled
+@compiled
 def _dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@_compiled
+@compiled
 def _cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@_compiled
+@compiled
 def _distance2(a: Vector, b: Vector) -> float:
     return _dot(_minus(a, b), _minus(a, b))
 
 
-@_compiled
+@compiled
 def _on_segment(p: Vector, a: Vector, b: Vector) -> Vector:
     """The point of the segment ab that is nearest to p."""
     along = _minus(b, a)
     return _step(a, min(max(_dot(_minus(p, a), along) / (_dot(along, along) + 1e-300), 0.0), 1.0), along)
 
 
-@_compiled
+@compiled
 def _on_triangle(p: Vector, a: Vector, b: Vector, c: Vector) -> Vector:
     """The point of the triangle abc, which may be a mere segment, that is nearest to p."""
     normal = _cross(_minus(b, a), _minus(c, a))
@@ -72,7 +66,7 @@ def _on_triangle(p: Vector, a: Vector, b: Vector, c: Vector) -> Vector:
     return _step(p, _dot(_minus(a, p), normal) / _dot(normal, normal), normal) if inside else best
 
 
-@_compiled
+@compiled
 def _contact(p: Vector, q: Vector, a: Vector, b: Vector, c: Vector, reach: float) -> tuple[bool, Vector]:
     """Whether the segment pq comes within reach of the triangle abc, and where."""
     normal, along = _cross(_minus(b, a), _minus(c, a)), _minus(q, p)
@@ -97,14 +91,14 @@ def _contact(p: Vector, q: Vector, a: Vector, b: Vector, c: Vector, reach: float
     return False, p
 
 
-@_compiled
+@compiled
 def _passing(p: Vector, q: Vector, a: Vector, b: Vector) -> float:
     """How far from p to q that line is nearest to the line ab; not finite if they are parallel."""
     across = _cross(_minus(q, p), _minus(b, a))
     return _dot(_cross(_minus(a, p), _minus(b, a)), across) / _dot(across, across)
 
 
-@_compiled
+@compiled
 def _gap2(boxes: Floats, node: int, p: Vector, q: Vector) -> float:
     """The squared distance from a node's box to the box around p and q."""
     total = 0.0
@@ -113,7 +107,7 @@ def _gap2(boxes: Floats, node: int, p: Vector, q: Vector) -> float:
     return total
 
 
-@_compiled
+@compiled
 def contacts(
     tree: BoxTree, triangles: Integers, edges: Integers, vertices: Floats, room: Floats, share: Floats
 ) -> Floats:
@@ -148,7 +142,7 @@ def contacts(
     return found
 
 
-@_compiled
+@compiled
 def nearest(
     tree: BoxTree, labels: Integers, points: Floats, wanted: Integers, facing: Floats, reach: Floats
 ) -> tuple[Floats, Integers]:
@@ -185,7 +179,7 @@ def nearest(
     return found, owner
 
 
-@_compiled
+@compiled
 def disjoint(starts: Integers, members: Integers, order: Integers, count: int) -> Booleans:
     """Take the rows of a CSR matrix in `order`, each unless it has a member of one taken before."""
     claimed, taken = np.zeros(count, np.bool_), np.zeros(len(order), np.bool_)

@@ -1,6 +1,7 @@
 """New triangles on the same surface."""
 
 import logging
+import math
 
 import numpy as np
 
@@ -12,7 +13,10 @@ from mdao_rcs.inputs import positive
 
 logger = logging.getLogger(__name__)
 
-_MOST_TRIANGLES = 500_000
+# Of the whole body. A half model of two million unknowns has three million.
+MOST_TRIANGLES = 4_000_000
+# Cutting edges to length may pass through this many times the triangles given and asked for, or this many.
+_SPLIT_GROWTH, _SPLIT_TRIANGLES = 3, 3_000_000
 _ROUNDS = 6
 # Edges are first cut to under the one share of the target, and then merged while under the other.
 _SPLIT, _COLLAPSE = 1.2, 0.75
@@ -25,15 +29,18 @@ def remesh(mesh: Mesh, edge: float) -> Mesh:
     half model's seam are kept, and edges stay shorter where the surface curves tightly.
     """
     edge = positive("edge", edge, "metres")
-    require_affordable(mesh.area, edge)
-    draft = split.split_long(Draft.of(mesh, np.full(len(mesh.vertices), edge)), _SPLIT)
+    area = mesh.area
+    require_affordable(area, edge)
+    wanted = area / _equilateral_area(edge) / (1 if mesh.symmetry is None else 2)
+    most = max(_SPLIT_TRIANGLES, round(_SPLIT_GROWTH * (len(mesh.triangles) + wanted)))
+    draft = split.split_long(Draft.of(mesh, np.full(len(mesh.vertices), edge)), _SPLIT, most)
     for _ in range(_ROUNDS):
         draft = relax.relax(flip.flip_poor(collapse.collapse_short(draft, _COLLAPSE)))
     result = flip.flip_poor(draft).mesh(mesh.symmetry)
     logger.info(
         "Remeshed %d triangles into %d, with a mean edge of %.4g m; the area changed by %+.2f%%",
         *(len(mesh.triangles), len(result.triangles), result.edge_lengths.mean()),
-        100 * (result.area / mesh.area - 1),
+        100 * (result.area / area - 1),
     )
     return result
 
@@ -49,9 +56,13 @@ def subdivide(mesh: Mesh) -> Mesh:
 
 
 def require_affordable(area: float, edge: float) -> None:
-    """Refuse an edge that would cut an area into far more triangles than can be solved."""
-    if area > _MOST_TRIANGLES * edge * edge * 3**0.5 / 4:
+    """Refuse an edge that would cut an area into more triangles than can be solved."""
+    if area > MOST_TRIANGLES * _equilateral_area(edge):
         raise TooLargeError(
-            f"An edge of {edge:g} m would cut this body of {area:.4g} m² into over {_MOST_TRIANGLES:,} "
+            f"An edge of {edge:g} m would cut this body of {area:.4g} m² into over {MOST_TRIANGLES:,} "
             "triangles. Check the units, or use a longer edge: a tenth of the wavelength is enough."
         )
+
+
+def _equilateral_area(edge: float) -> float:
+    return edge * edge * math.sqrt(3) / 4

@@ -78,8 +78,8 @@ def _edge(edge: float, area: float) -> float:
     edge = positive("edge", edge, "metres")
     if 2 * area > _MOST_TRIANGLES * edge**2:
         raise TooLargeError(
-            f"an edge of {edge:g} m would cut this body into over {_MOST_TRIANGLES:,.0f} triangles, "
-            "far more than a matrix can hold. Use a longer edge: a tenth of the wavelength is enough"
+            f"an edge of {edge:g} m would cut this body into over {_MOST_TRIANGLES:,.0f} triangles. "
+            "Check the units, or use a longer edge: a tenth of the wavelength is enough"
         )
     return edge
 

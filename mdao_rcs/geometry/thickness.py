@@ -1,6 +1,6 @@
 """Thickness along z, on segments whose ends are fixed to the surface."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,7 +27,11 @@ def planform_grid(mesh: Mesh, shape: Sequence[int]) -> Floats:
     vertices, triangles = _solid(mesh)
     corners = vertices[triangles]
     stations = _spread(corners[..., 0], shape[0])
-    return np.array([(x, y) for x in stations for y in _spread(section(corners, 0, x)[..., 1], shape[1])])
+    low, high = corners[..., 0].min(axis=1), corners[..., 0].max(axis=1)
+    spans = (section(corners[(low <= x) & (x <= high)], 0, x)[..., 1] for x in stations)
+    return np.array(
+        [(x, y) for x, span in zip(stations, spans, strict=True) for y in _spread(span, shape[1])]
+    )
 
 
 def thickness_map(mesh: Mesh, points: ArrayLike) -> csr_array:
@@ -39,7 +43,7 @@ def thickness_map(mesh: Mesh, points: ArrayLike) -> csr_array:
     if places.ndim != 2 or places.shape[1] != 2 or not len(places):
         raise InputError(f"Thickness points are a list of (x, y), not an array of shape {places.shape}.")
     vertices, triangles = _solid(mesh)
-    ends, weights = zip(*(_segment(vertices[triangles], place) for place in places), strict=True)
+    ends, weights = zip(*_segments(vertices[triangles], places), strict=True)
     rows, columns = np.repeat(np.arange(len(places)), 6), 3 * triangles[np.array(ends)].ravel() + 2
     on_whole = csr_array((np.ravel(weights), (rows, columns)), shape=(len(places), vertices.size))
     return csr_array(on_whole @ unfolding(mesh))
@@ -68,11 +72,23 @@ def _spread(spans: Floats, count: int) -> Floats:
     return np.asarray(reach[interval] - (covered[interval] - wanted))
 
 
-def _segment(corners: Floats, place: Floats) -> tuple[Integers, Floats]:
+def _segments(corners: Floats, places: Floats) -> Iterator[tuple[Integers, Floats]]:
+    """`_segment` at each place, sought among the triangles whose bounding boxes hold it."""
+    low, high = corners.min(axis=1).T.copy(), corners.max(axis=1).T.copy()
+    size = float((high.max(axis=1) - low.min(axis=1)).max())
+    low, high = low - 4 * _ROUND_OFF * size, high + 4 * _ROUND_OFF * size
+    for place in places:
+        near = np.flatnonzero((low[0] <= place[0]) & (place[0] <= high[0]))
+        near = near[(low[1, near] <= place[1]) & (place[1] <= high[1, near])]
+        ends, weights = _segment(corners[near], place, size)
+        yield near[ends], weights
+
+
+def _segment(corners: Floats, place: Floats, size: float) -> tuple[Integers, Floats]:
     """The triangles at both ends of the longest stretch of metal at (x, y), and their corners' weights."""
     x, y = np.moveaxis(corners[..., :2] - place, -1, 0)
     shares = np.roll(x, -1, axis=1) * np.roll(y, 1, axis=1) - np.roll(y, -1, axis=1) * np.roll(x, 1, axis=1)
-    facing, size = shares.sum(axis=1), np.ptp(corners, axis=(0, 1)).max()
+    facing = shares.sum(axis=1)
     slanted = np.abs(facing) > (_ROUND_OFF * size) ** 2
     shares /= np.where(slanted, facing, np.nan)[:, None]
     hit = shares.min(axis=1) >= -_ROUND_OFF

@@ -7,6 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from mdao_rcs.arrays import Booleans, Integers
+from mdao_rcs.geometry.compiled import compiled
 
 
 @dataclass(frozen=True)
@@ -24,18 +25,13 @@ class Topology:
 
     @classmethod
     def of(cls, triangles: Integers) -> "Topology":
-        ends = np.sort(triangles[:, [[1, 2], [2, 0], [0, 1]]], axis=-1)
-        base = triangles.max() + 1
-        keys, edge_of, valence = np.unique(
-            ends[..., 0] * base + ends[..., 1], return_inverse=True, return_counts=True
-        )
-        return cls(np.stack(np.divmod(keys, base), axis=1), edge_of.reshape(-1, 3), valence)
+        return cls(*_edges(np.array(triangles, dtype=np.int64, order="C")))
 
     def neighbours(self, sides: Booleans | None = None) -> tuple[Integers, Integers]:
         """Pairs of sides on one edge: k - 1 pairs chain its k sides. `sides`, (T, 3), picks those used."""
         edge = self.edge_of.ravel()
         used = np.arange(edge.size) if sides is None else np.flatnonzero(sides)
-        used = used[np.argsort(edge[used], kind="stable")]
+        used = _sorted_by(edge, used, len(self.edges))
         follows = edge[used[1:]] == edge[used[:-1]]
         return used[:-1][follows], used[1:][follows]
 
@@ -43,6 +39,39 @@ class Topology:
         """(T, 3): how many of the chosen triangles lie on each side's edge."""
         counts: Integers = np.bincount(self.edge_of[chosen].ravel(), minlength=len(self.edges))[self.edge_of]
         return counts
+
+
+@compiled
+def _edges(triangles: Integers) -> tuple[Integers, Integers, Integers]:
+    """The fields of `Topology`, with the edges in order of their lower vertex and then their higher."""
+    sides, count = triangles.size, triangles.max() + 1
+    low, high = np.empty(sides, np.int64), np.empty(sides, np.int64)
+    for t in range(len(triangles)):
+        for i in range(3):
+            a, b = triangles[t, (i + 1) % 3], triangles[t, (i + 2) % 3]
+            low[3 * t + i], high[3 * t + i] = min(a, b), max(a, b)
+    edges, edge_of = np.empty((sides, 2), np.int64), np.empty(sides, np.int64)
+    valence, edge = np.zeros(sides, np.int64), -1
+    for side in _sorted_by(low, _sorted_by(high, np.arange(sides), count), count):
+        if edge < 0 or low[side] != edges[edge, 0] or high[side] != edges[edge, 1]:
+            edge += 1
+            edges[edge, 0], edges[edge, 1] = low[side], high[side]
+        edge_of[side] = edge
+        valence[edge] += 1
+    return edges[: edge + 1].copy(), edge_of.reshape(-1, 3), valence[: edge + 1].copy()
+
+
+@compiled
+def _sorted_by(keys: Integers, items: Integers, count: int) -> Integers:
+    """A stable counting sort of `items` by `keys[items]`, which are under `count`."""
+    places = np.zeros(count + 1, np.int64)
+    for item in items:
+        places[keys[item] + 1] += 1
+    places, result = np.cumsum(places), np.empty_like(items)
+    for item in items:
+        result[places[keys[item]]] = item
+        places[keys[item]] += 1
+    return result
 
 
 @dataclass(frozen=True)

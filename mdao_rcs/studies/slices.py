@@ -35,12 +35,20 @@ def slice_shares(solution: Solution, look: int = 0) -> Slices:
     corners = np.sort(np.round(solution.mesh.whole().corners @ -toward_radar / depth, 9), axis=1)
     first = np.floor(corners.min())
     faces = np.arange(first, max(np.ceil(corners.max()), first + 1) + 1)
-    before = np.array([0, *(_area_before(corners, face) @ shares for face in faces[1:-1]), shares.sum()])
-    return Slices(faces * depth, np.diff(before))
+    amplitudes = np.zeros(len(faces) - 1, dtype=complex)
+    # Each triangle starts in the slice of its nearest corner, and goes on until all its area is shared out.
+    index = np.minimum(corners[:, 0] - first, len(amplitudes) - 1).astype(np.int64)
+    given = np.zeros(len(corners))
+    while len(index):
+        left = corners[:, 2] > faces[index + 1]
+        before = np.where(left, _area_before(corners, faces[index + 1]), 1.0)
+        np.add.at(amplitudes, index, (before - given) * shares)
+        corners, shares, index, given = corners[left], shares[left], index[left] + 1, before[left]
+    return Slices(faces * depth, amplitudes)
 
 
-def _area_before(corners: Floats, face: float) -> Floats:
-    """The share of each triangle's area that is nearer than `face`, given its corners' ranges in order."""
+def _area_before(corners: Floats, face: Floats) -> Floats:
+    """The share of each triangle's area that is nearer than its `face`, given its corners' ranges in order."""
     near, middle, far = corners.T
     with np.errstate(divide="ignore", invalid="ignore"):
         tip = (face - near) ** 2 / ((middle - near) * (far - near))

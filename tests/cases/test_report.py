@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import mdao_rcs as rcs
+from mdao_rcs.cases import surface_file
 from tests.cases.conftest import TITLE
 from tests.cases.tools import assert_refused, command, read_json
 
@@ -105,3 +107,15 @@ def test_the_slices_and_the_pattern_tell_of_the_same_look(finished):
         assert 20 * np.log10(np.hypot(sum(shares["real"]), sum(shares["imag"]))) == pytest.approx(
             level, abs=2e-3
         )
+
+
+def test_a_large_thin_body_is_shown_with_few_triangles_and_both_its_sides(monkeypatch):
+    monkeypatch.setattr(surface_file, "MOST_SHOWN", 3000)
+    ball = rcs.shapes.sphere(1.0, 0.03)
+    points = ball.vertices * [1, 1, 0.02]
+    centres = points[ball.triangles].mean(axis=1)
+    shown = surface_file.Surface(points, ball.triangles, centres + 0j, points[:, 0]).shown
+    assert 1500 < len(shown.triangles) <= 3000
+    assert np.linalg.det(shown.corners).sum() / 6 == pytest.approx(0.02 * 4 / 3 * np.pi, rel=0.03)
+    assert np.abs(shown.current - shown.corners.mean(axis=1)).max() < 0.1
+    assert np.allclose(shown.sensitivity, shown.vertices[:, 0])

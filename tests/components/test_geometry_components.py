@@ -44,7 +44,7 @@ def test_a_large_ffd_gives_products_instead_of_partials(monkeypatch):
     run(small)
     monkeypatch.setattr("mdao_rcs.components.ffd._MOST_PARTIALS", 0)
     assert_partials(large)
-    assert large.matrix_free and not small.matrix_free
+    assert (large.matrix_free, small.matrix_free) == (True, False)
 
 
 def test_quality_partials_pass_in_many_batches(monkeypatch):

@@ -84,7 +84,7 @@ def test_cad_that_cannot_be_meshed_is_refused(cad, read):
     text = Path(export("box.step")).read_text()
     with pytest.raises(InputError, match="Give `edge`"):
         read_mesh("box.step")
-    with pytest.raises(InputError, match="500,000"):
+    with pytest.raises(InputError, match="4,000,000"):
         read_mesh("box.step", edge=1e-7)
     with pytest.raises(InputError, match="cut off"):
         read("cut.step", text[: len(text) // 2], edge=1e-3)

@@ -106,3 +106,21 @@ def test_clusters_partition_the_points_into_runs_of_neighbours(count, size):
     assert [sorted(x[group]) for group in groups] == [
         list(range(count))[n : n + size] for n in range(0, count, size)
     ]
+
+
+def test_clusters_cut_a_grid_full_of_ties_into_cubes():
+    points = np.random.default_rng(0).permutation(np.indices((8, 8, 8)).reshape(3, -1).T).astype(float)
+    groups = clusters(points, 8)
+    assert sorted(np.concatenate(groups)) == list(range(512))
+    assert all((np.ptp(points[group], axis=0) == 1).all() for group in groups)
+
+
+@pytest.mark.parametrize("scale", [(2, 1, 0.5), (1, 1, -1), (1, -1, 1)])
+def test_a_moved_half_keeps_nothing_stale(scale):
+    half = rcs.shapes.box(1.0, 0.5, symmetry="y")
+    half.whole(), half.edge_lengths.fill(0)
+    moved = half.moved(half.vertices * scale)
+    assert moved.whole().volume == pytest.approx(abs(np.prod(scale)))
+    assert np.ptp(moved.whole().vertices, axis=0) == pytest.approx(np.abs(scale))
+    assert moved.edge_lengths.min() == pytest.approx(0.5 * np.abs(scale).min())
+    assert half.edge_lengths.min() == 0.5

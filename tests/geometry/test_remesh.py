@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.spatial import ConvexHull, KDTree
 
 from mdao_rcs import InputError, Mesh, TooLargeError, shapes
-from mdao_rcs.geometry.remesh import remesh, subdivide
+from mdao_rcs.geometry.remesh import remesh, require_affordable, subdivide
 from mdao_rcs.geometry.survey import survey
 from tests.geometry.cad_bodies import finned_prism, frustum
 
@@ -80,6 +80,13 @@ def test_any_convex_body_stays_closed_and_on_its_surface(seed, edge):
     assert off_hull(mesh.vertices, body) < 1e-12
     assert mesh.edge_lengths.max() <= 1.5 * edge
     assert mesh.volume == pytest.approx(body.volume, rel=0.03)
+
+
+def test_the_limit_admits_a_half_model_of_two_million_unknowns():
+    triangle = 3**0.5 / 4
+    require_affordable(3e6 * triangle, 1.0)
+    with pytest.raises(TooLargeError, match="4,000,000"):
+        require_affordable(4.1e6 * triangle, 1.0)
 
 
 def test_absurd_edges_are_refused():

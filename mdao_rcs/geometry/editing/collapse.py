@@ -21,9 +21,8 @@ def collapse_short(draft: Draft, limit: float) -> Draft:
         fresh = ~np.isin(gone * count + kept, refused)
         if not fresh.any():
             return draft
-        # Row v holds v and its neighbours. Collapses whose rows do not meet cannot disturb each other.
-        edges = draft.topology.edges
-        rings = incidence(edges[:, [0, 1, 0, 1]], edges[:, [1, 0, 0, 1]], (count, count)).sign()
+        # Collapses whose rings do not meet cannot disturb each other.
+        rings = _rings(draft, np.concatenate([gone[fresh], kept[fresh]]))
         taken = np.flatnonzero(fresh)[independent(rings, gone[fresh])]
         gone, kept = gone[taken], kept[taken]
         allowed = _keeps_topology(draft, rings, gone, kept)
@@ -41,6 +40,15 @@ def _candidates(draft: Draft, limit: float) -> tuple[Integers, Integers]:
     # A vertex on a curve may only leave along that curve.
     free = ~draft.fixed[gone] & (np.repeat(draft.is_line[short], 2) | ~draft.on_line[gone])
     return gone[free], kept[free]
+
+
+def _rings(draft: Draft, centres: Integers) -> csr_array:
+    """Row v holds v and its neighbours, if v is among the centres."""
+    count, (low, high) = len(draft.vertices), draft.topology.edges.T
+    wanted = np.bincount(centres, minlength=count) > 0
+    own, from_low, from_high = np.flatnonzero(wanted), wanted[low], wanted[high]
+    rows = np.concatenate([high[from_high], own, low[from_low]])
+    return incidence(rows, np.concatenate([low[from_high], own, high[from_low]]), (count, count))
 
 
 def _keeps_topology(draft: Draft, rings: csr_array, gone: Integers, kept: Integers) -> Booleans:
@@ -80,12 +88,12 @@ def _renaming(draft: Draft, gone: Integers, kept: Integers) -> Integers:
 
 def _affected(cells: Integers, renamed: Integers) -> tuple[Integers, Integers, Booleans]:
     """Return the cells that lose a vertex, that vertex, and whether they survive it."""
-    changed, corner = np.nonzero(renamed[cells] != cells)
+    changed, corner = np.divmod(np.flatnonzero(renamed[cells] != cells), cells.shape[1])
     return changed, cells[changed, corner], _whole(renamed[cells[changed]])
 
 
 def _whole(cells: Integers) -> Booleans:
-    return np.asarray((cells != np.roll(cells, 1, axis=1)).all(axis=1))
+    return np.asarray(np.logical_and.reduce([cells[:, k] != cells[:, k - 1] for k in range(cells.shape[1])]))
 
 
 def _collapsed(draft: Draft, renamed: Integers) -> Draft:
@@ -93,7 +101,7 @@ def _collapsed(draft: Draft, renamed: Integers) -> Draft:
     faces, segments = _whole(triangles), _whole(lines)
     return replace(
         draft,
-        triangles=triangles[faces],
+        triangles=triangles.compress(faces, axis=0),
         patch=draft.patch[faces],
         lines=lines[segments],
         curve=draft.curve[segments],

@@ -68,7 +68,7 @@ class Draft:
     def lengths(self) -> Floats:
         """(E,) the length of each edge, in target lengths."""
         start, end = self.topology.edges.T
-        length = np.linalg.norm(self.vertices[end] - self.vertices[start], axis=1)
+        length = np.linalg.norm(self.vertices.take(end, axis=0) - self.vertices.take(start, axis=0), axis=1)
         return np.asarray(2 * length / (self.size[start] + self.size[end]))
 
     @cached_property
@@ -81,10 +81,14 @@ class Draft:
         """(n,) whether a vertex lies on a curve."""
         return np.bincount(self.lines.ravel(), minlength=len(self.vertices)) > 0
 
+    @cached_property
+    def _edge_keys(self) -> Integers:
+        low, high = self.topology.edges.T
+        return np.asarray(low * len(self.vertices) + high)
+
     def edge_between(self, pairs: Integers) -> Integers:
         """Return the edge that joins each pair of vertices (m, 2), or -1."""
-        scale = np.array([len(self.vertices), 1])
-        known, keys = self.topology.edges @ scale, np.sort(pairs, axis=1) @ scale
+        known, keys = self._edge_keys, np.sort(pairs, axis=1) @ np.array([len(self.vertices), 1])
         position = np.searchsorted(known, keys).clip(max=len(known) - 1)
         return np.where(known[position] == keys, position, -1)
 

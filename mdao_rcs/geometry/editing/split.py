@@ -8,15 +8,13 @@ from mdao_rcs.arrays import Floats, Integers
 from mdao_rcs.errors import TooLargeError
 from mdao_rcs.geometry.editing.draft import Draft, incidence, independent
 
-_MOST_TRIANGLES = 3_000_000
 
-
-def split_long(draft: Draft, limit: float) -> Draft:
+def split_long(draft: Draft, limit: float, most_triangles: int) -> Draft:
     """Halve edges, the longest first, until none exceeds `limit` target lengths."""
     while (longest := draft.lengths.max()) > limit:
-        if len(draft.triangles) > _MOST_TRIANGLES:
+        if len(draft.triangles) > most_triangles:
             raise TooLargeError(
-                f"Cutting this mesh's slivers to length takes over {_MOST_TRIANGLES:,} triangles. "
+                f"Cutting this mesh's slivers to length takes over {most_triangles:,} triangles. "
                 "Export it with a coarser tolerance, or as STEP."
             )
         long = np.flatnonzero(draft.lengths > max(limit, 0.8 * longest))
