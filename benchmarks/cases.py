@@ -1,6 +1,6 @@
 """The built-in cases' results and times, and the cost of the cube's RCS and gradient.
 
-python -m benchmarks.cases [almond almond-7ghz almond-sector cube cube-gradient wing] [--keep DIR] [--picture PNG]
+python -m benchmarks.cases [JOB ...] [--keep DIR] [--picture PNG]
 """
 
 import argparse
@@ -24,7 +24,7 @@ from mdao_rcs.cases.report.shape_charts import camera, draw_field, draw_profile
 from mdao_rcs.cases.run.radar import Radar
 from mdao_rcs.geometry.halve import halve
 
-JOBS = ["almond", "almond-7ghz", "almond-sector", "cube", "cube-gradient", "wing"]
+JOBS = ["almond", "almond-7ghz", "almond-14ghz", "almond-sector", "cube", "cube-gradient", "wing"]
 
 # The whole cube, with no use of its symmetry, from the start of Python to the gradient.
 CUBE_GRADIENT = """

@@ -35,7 +35,8 @@ class SolverComp(SurfaceComp, Generic[Solved]):
     """Vertices to a complex array for each frequency, as the outputs NAME_real and NAME_imag.
 
     It stores no Jacobian: each row would cost an adjoint sweep. A product costs one sweep a frequency.
-    A subclass declares the option `frequency` and those of `declare_solver`, calls `_add_result`, and fills in the methods that follow it.
+    A subclass declares the option `frequency` and those of `declare_solver`, calls `_add_result`, and fills in
+    the methods that follow it.
     """
 
     # Functions of one frequency's solution. Other ranks may run them, so they must not refer to the component.

@@ -13,6 +13,7 @@ from mdao_rcs.files.read import read_repaired, warn_of_crossings
 from mdao_rcs.geometry.checks import find_seam
 from mdao_rcs.geometry.halve import halve
 from mdao_rcs.geometry.remesh import remesh, subdivide
+from mdao_rcs.mom.operators.fft import LEAST_BYTES_EACH
 from mdao_rcs.parallel.team import Team
 
 log = logging.getLogger(__name__)
@@ -115,9 +116,9 @@ def announce(mesh: rcs.Mesh, wavelength: float) -> None:
 
 
 def _hopelessly_large(mesh: rcs.Mesh) -> bool:
-    """Sure to be refused. The margin covers a half model's one-matrix solve, and memory that comes free."""
+    """Sure to be refused: not even the FFT operator could hold it."""
     team = Team.of(None)
-    return team.size == 1 and rcs.memory_needed(mesh) > 4 * team.free_memory()
+    return team.size == 1 and LEAST_BYTES_EACH * mesh.unknowns > team.free_memory()
 
 
 def _meshed(mesher: Callable[[float], rcs.Mesh], edge: float) -> Body:

@@ -14,7 +14,8 @@ _WORTHWHILE = 1.25
 def best_axes(points: Floats, margin: float) -> Floats:
     """A rotation whose rows are the axes of a small box, which is `margin` longer than the points each way.
 
-    The sides go from the longest to the shortest. The rotation is rounded, so that it stays put while the points move a little.
+    The sides go from the longest to the shortest. The rotation is rounded, so that it stays put while the
+    points move a little.
     """
 
     def sides(axes: Floats, these: Floats) -> Floats:

@@ -71,6 +71,15 @@ def test_unconnected_it_solves_the_baseline_and_one_builder_serves_twice():
         assert problem[f"{name}.rcs_dbsm"][0] == pytest.approx(rcs.solve(mesh, 40e6, LOOKS).dbsm, abs=1e-8)
 
 
+def test_the_builder_hands_on_the_solver_and_its_tolerance():
+    model, options = Multipoint(), {"solver": "fft", "tolerance": 1e-2}
+    radar = RadarBuilder(MESH, frequency=40e6, looks=LOOKS, **options)
+    model.mphys_add_scenario("front", ScenarioRadar(radar_builder=radar))
+    found = solved(model)["front.rcs"][0]
+    assert found == pytest.approx(rcs.solve(MESH, 40e6, LOOKS, **options).rcs, rel=1e-9)
+    assert found != pytest.approx(rcs.solve(MESH, 40e6, LOOKS, solver="fft").rcs, rel=1e-6)
+
+
 class Stretcher(Builder):
     def get_mesh_coordinate_subsystem(self, scenario_name=None):
         names = RadarVariables.Geometry

@@ -104,7 +104,13 @@ def test_a_sector_through_zero_is_no_gap():
 
 @pytest.mark.parametrize(
     ("name", "variables", "whole_unknowns"),
-    [("almond", 28, None), ("almond-7ghz", 28, 12_600), ("almond-sector", 84, None), ("cube", 3, 8_100)],
+    [
+        ("almond", 28, None),
+        ("almond-7ghz", 28, 12_600),
+        ("almond-14ghz", 28, 50_000),
+        ("almond-sector", 84, None),
+        ("cube", 3, 8_100),
+    ],
 )
 def test_init_copies_out_a_built_in_case_that_reads_without_warning(name, variables, whole_unknowns):
     assert command("init", name).status == 0

@@ -46,6 +46,13 @@ def test_each_row_of_a_bistatic_sweep_is_the_librarys_result():
         assert float(row["rcs_dbsm"]) == pytest.approx(solution.dbsm[0], abs=1e-5)
 
 
+def test_the_fft_operator_is_as_near_to_the_matrix_as_its_tolerance_says():
+    exact = solved(*BALL, "--phi", "0")
+    rough, fine = (solved(*BALL, "--phi", "0", "--solver", "fft", "--tolerance", t) for t in (1e-2, 1e-8))
+    assert abs(fine - exact) < 1e-5 < abs(rough - exact) < 0.5
+    assert_refused(command("solve", *BALL, "--tolerance", "0.5"), "tolerance", "0.01")
+
+
 def test_the_table_is_alone_on_standard_output():
     words = "plate", "--size", "0.2,0.1", "--frequency", "1GHz", "--phi", "0,30"
     outcome = command("solve", *words)

@@ -14,7 +14,7 @@ LOOKS = rcs.monostatic(70, 20, "VV") + rcs.bistatic((60, 200), 110, 75, "HV")
 LOADS = np.array([4e-3, -9e-3, 1e-2, -2e-3])
 
 
-def assert_totals(mesh, group, of, mode):
+def assert_totals(mesh, group, of, mode, share=1e-10):
     """Along three random motions of every vertex, and for the loads if there are any."""
     motions = 1e-3 * np.random.default_rng(0).normal(size=(*mesh.vertices.shape, 3))
     problem = om.Problem(reports=False)
@@ -28,7 +28,7 @@ def assert_totals(mesh, group, of, mode):
     problem.run_model()
     for pair, block in problem.check_totals(of, wrt, method="cs", out_stream=None).items():
         error = np.abs(block[f"J_{mode}"] - block["J_fd"]).max()
-        assert error < 1e-10 * np.abs(block["J_fd"]).max(), pair
+        assert error < share * np.abs(block["J_fd"]).max(), pair
 
 
 class Motion(om.ExplicitComponent):
@@ -61,6 +61,16 @@ def test_loaded_totals_match_complex_step(body, mode):
     mesh, ports = BODIES[body]()
     group = LoadedRCSGroup(mesh=mesh, frequency=BAND, ports=ports, looks=LOOKS)
     assert_totals(mesh, group, ["rcs", "rcs_objective"], mode)
+
+
+@pytest.mark.parametrize("mode", ["fwd", "rev"])
+def test_totals_by_the_fft_operator(mode, monkeypatch):
+    monkeypatch.delattr(dense.DenseOperator, "gradient")
+    monkeypatch.delattr(dense.DenseOperator, "tangent")
+    mesh, ports = BODIES["half"]()
+    options = {"mesh": mesh, "frequency": FREQUENCY, "ports": ports, "solver": "fft", "tolerance": 1e-8}
+    assert_totals(mesh, S11Group(**options), ["s11"], mode, 1e-5)
+    assert_totals(mesh, LoadedRCSGroup(looks=LOOKS, **options), ["rcs"], mode, 1e-5)
 
 
 @pytest.mark.parametrize("ports", [1, 3])

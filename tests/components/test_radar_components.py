@@ -1,5 +1,6 @@
 import weakref
 from importlib.metadata import EntryPoint
+from operator import attrgetter
 
 import numpy as np
 import openmdao.api as om
@@ -8,7 +9,7 @@ import pytest
 import mdao_rcs as rcs
 from mdao_rcs.components import FFDComp, MoMComp, MoMGroup, RCSComp, ThicknessComp
 from mdao_rcs.mom import problem as mom_problem
-from mdao_rcs.mom.operators import dense
+from mdao_rcs.mom.operators import choice, dense
 from tests.components.partials import assert_partials, run
 
 LOOKS = rcs.monostatic(80, 170, ["VV", "HH"]) + rcs.bistatic((40, 300), 110, 75, "HV")
@@ -96,6 +97,32 @@ def test_totals_match_complex_step(mode, options):
     for block in checks.values():
         ours = block["J_fwd"] if block.get("J_fwd") is not None else block["J_rev"]
         assert np.abs(ours - block["J_fd"]).max() < 1e-11 * np.abs(block["J_fd"]).max()
+
+
+@pytest.mark.parametrize(("mode", "symmetry"), [("rev", None), ("fwd", None), ("rev", "y"), ("fwd", "y")])
+def test_totals_by_the_fft_operator_match_the_dense_complex_step(mode, symmetry, monkeypatch):
+    fills = counted(monkeypatch, dense.DenseOperator, "solver")
+    problem = almond_problem(mode, symmetry, solver="fft", tolerance=1e-8)
+    assert not fills
+    for block in problem.check_totals(method="cs", out_stream=None).values():
+        assert np.abs(block[f"J_{mode}"] - block["J_fd"]).max() < 1e-5 * np.abs(block["J_fd"]).max()
+
+
+def test_auto_keeps_its_first_choice_for_every_design(monkeypatch):
+    def operators():
+        problem["shape"] *= 1.1
+        problem.run_model()
+        return set(problem.model.radar.mom.band(problem["vertices"]).map(attrgetter("operator")))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(choice, "ALWAYS_DENSE", 0)
+        patch.setattr(dense.DenseOperator, "seconds", np.inf)
+        problem = almond_problem("rev")
+    assert operators() == {"fft"}
+    problem = almond_problem("rev")
+    monkeypatch.setattr(choice, "ALWAYS_DENSE", 0)
+    monkeypatch.setattr(dense.DenseOperator, "seconds", np.inf)
+    assert operators() == {"dense"}
 
 
 def test_a_gradient_is_one_sweep_a_frequency_and_no_new_solve(monkeypatch):

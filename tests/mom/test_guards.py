@@ -40,6 +40,10 @@ def test_looks_broadcast_flatten_and_join():
         (lambda: rcs.solve("body.stl", 1e7, LOOK), "Mesh"),
         (lambda: rcs.solve(CUBE, 1e7, [90, 0]), "looks"),
         (lambda: rcs.solve(CUBE, 1e7, LOOK, solver="fmm"), "solver"),
+        *(
+            (lambda t=t: rcs.solve(CUBE, 1e7, LOOK, solver="fft", tolerance=t), "tolerance")
+            for t in (0, -1e-4, 1e-11, 0.1, np.nan, "1e-4", [1e-4])
+        ),
         (lambda: rcs.solve(CUBE, 1e7, LOOK, quadrature=3), "quadrature"),
         (lambda: rcs.solve(CUBE, 1e7, LOOK, alpha=1.5), "alpha"),
         (lambda: rcs.solve(CUBE, 1e7, LOOK, alpha=0.5, formulation="efie"), "alpha"),
@@ -83,7 +87,7 @@ def test_a_mesh_just_fine_enough_gets_none():
 def test_a_matrix_too_large_for_the_machine_is_refused_before_any_work(monkeypatch):
     monkeypatch.delattr("mdao_rcs.mom.surface.Surface.of")
     with pytest.raises(rcs.TooLargeError, match="GB"):
-        rcs.solve(rcs.shapes.plate(1, 1, 0.003), 1e9, LOOK)
+        rcs.solve(rcs.shapes.plate(1, 1, 0.003), 1e9, LOOK, solver="dense")
 
 
 def run_python(script):

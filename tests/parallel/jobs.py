@@ -50,6 +50,16 @@ def same_as_serial():
                 assert_same_everywhere(ours)
 
 
+def fft_as_serial():
+    for mesh in rcs.shapes.almond(0.017), bodies.finned_box(0.25, "y"), rcs.shapes.plate(1, 1, 0.3):
+        expected = WORLD.bcast(None if WORLD.rank else results(mesh, LOOKS, solver="lu")[1])
+        used, found = results(mesh, LOOKS, solver="fft", tolerance=1e-8, comm=WORLD)
+        assert used == "fft"
+        for ours, theirs in zip(found, expected, strict=True):
+            np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-5 * np.abs(theirs).max())
+            assert_same_everywhere(ours)
+
+
 def record_fills():
     shapes, fill = [], Problem.matrix
 

@@ -58,7 +58,7 @@ def assert_one_error(job, words):
 
 @pytest.mark.parametrize("ranks", [1, 2, 3, 4])
 def test_any_number_of_ranks_gives_the_serial_answer(ranks):
-    assert_jobs_pass(ranks, "same_as_serial", "each_holds_its_share")
+    assert_jobs_pass(ranks, "same_as_serial", "fft_as_serial", "each_holds_its_share")
 
 
 def test_totals_on_two_ranks_and_errors_on_one_of_them():

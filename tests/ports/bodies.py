@@ -4,6 +4,7 @@ import numpy as np
 from scipy.constants import speed_of_light
 
 import mdao_rcs as rcs
+from benchmarks.bodies import joined
 
 FREQUENCY = speed_of_light
 UP = (0, 0, 1)
@@ -17,12 +18,6 @@ def rod(symmetry=None):
     """A closed body, whose gaps are rings; and three ports."""
     ports = [rcs.Port((0.03, 0, z), UP) for z in (-0.15, 0, 0.225)]
     return rcs.shapes.box((0.06, 0.06, 0.6), 0.075, symmetry=symmetry), ports
-
-
-def joined(*meshes):
-    corners = np.concatenate([mesh.corners for mesh in meshes]).reshape(-1, 3).round(12)
-    vertices, index = np.unique(corners + 0.0, axis=0, return_inverse=True)
-    return rcs.Mesh(vertices, index.reshape(-1, 3))
 
 
 def shifted(mesh, by):

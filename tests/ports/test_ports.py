@@ -6,8 +6,9 @@ from scipy.optimize import brentq
 from scipy.spatial.transform import Rotation
 
 import mdao_rcs as rcs
+from benchmarks.bodies import joined
 from mdao_rcs.ports.refinement import subdivide_around
-from tests.ports.bodies import FREQUENCY, UP, array, half, joined, lying, rod, shifted, strip
+from tests.ports.bodies import FREQUENCY, UP, array, half, lying, rod, shifted, strip
 
 CENTRE = rcs.Port((0, 0, 0), UP)
 
