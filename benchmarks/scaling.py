@@ -31,7 +31,7 @@ def one_look(unknowns):
     warm_up()
     edge = almond_edge(unknowns)
     mesh = rcs.shapes.almond(edge)
-    solving, solution = timed(rcs.solve, mesh, FREQUENCY * EDGE / edge, LOOK)
+    solving, solution = timed(rcs.solve, mesh, FREQUENCY * EDGE / edge, LOOK, solver="dense")
     total = solving + timed(solution.gradient)[0]
     stages = (solution.seconds[stage] for stage in ("fill", "solve", "sweep"))
     return [mesh.unknowns, solution.solver, *stages, total, peak_bytes() / 1e9]

@@ -47,8 +47,9 @@ def test_each_row_of_a_bistatic_sweep_is_the_librarys_result():
 
 
 def test_the_fft_operator_is_as_near_to_the_matrix_as_its_tolerance_says():
-    exact = solved(*BALL, "--phi", "0")
-    rough, fine = (solved(*BALL, "--phi", "0", "--solver", "fft", "--tolerance", t) for t in (1e-2, 1e-8))
+    look = *BALL, "--phi", "0", "--polarization", "VV"
+    exact = solved(*look)
+    rough, fine = (solved(*look, "--solver", "fft", "--tolerance", t) for t in (1e-2, 1e-8))
     assert abs(fine - exact) < 1e-5 < abs(rough - exact) < 0.5
     assert_refused(command("solve", *BALL, "--tolerance", "0.5"), "tolerance", "0.01")
 
@@ -104,7 +105,8 @@ def test_plot_draws_beside_the_csv(sweep):
         ("solve almond -f 1GHz --theta 0:180:0.01 --phi 0:360:0.01", "longer steps"),
         ("solve almond -f 7THz", "edge"),
         ("solve plate -f 1GHz --formulation cfie", "closed"),
-        ("solve box --size 1 --edge 1cm -f 3GHz", "memory"),
+        ("solve box --size 1 --edge 1cm -f 3GHz --solver dense", 'solver="fft"'),
+        ("solve box --size 1 --edge 1cm -f 3GHz --theta 0:180:2", "fewer looks"),
         ("solve body.stl -f 1GHz -o body.stl", "never written over"),
         ("solve body.stl -f 1GHz", "units"),
         ("solve empty.stl -f 1GHz", "empty"),

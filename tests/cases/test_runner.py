@@ -198,3 +198,9 @@ def test_an_open_sheet_bends_with_its_edge_held_outside_the_box():
     assert not x[z < -0.03].any()
     assert np.abs(x).max() > 0.005
     assert read_json("run/study.json")["cuts"][0]["along"] == "theta"
+
+
+def test_the_fft_operator_reaches_the_dense_matrixs_optimum(finished):
+    exact = read_json(finished / "summary.json")["refined_dbsm"]
+    summary = optimize(write_case(('"1.2 GHz"', '"1.2 GHz"\nsolver = "fft"\ntolerance = 1e-6')))
+    assert 0 < abs(summary["refined_dbsm"] - exact) < 1e-3
