@@ -34,6 +34,9 @@ class Mesh:
     seam:      (n,) whether a vertex is held in the mirror plane; none is without symmetry
     """
 
+    _whole: "Mesh | None"
+    _edge_lengths: Floats | None
+
     def __init__(self, vertices: ArrayLike, triangles: ArrayLike, symmetry: str | None = None) -> None:
         if symmetry not in (None, "y"):
             raise InputError(f'symmetry must be "y", for a half model, or None, not {symmetry!r}')
@@ -125,8 +128,7 @@ class Mesh:
     def _place(self, points: Numbers) -> None:
         points.flags.writeable = False
         self.vertices: Numbers = points
-        self._whole: Mesh | None = None
-        self._edge_lengths: Floats | None = None
+        self._whole = self._edge_lengths = None
         corners = self.corners.real
         checks.require_area(corners)
         if self.symmetry is not None:

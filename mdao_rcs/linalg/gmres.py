@@ -153,8 +153,8 @@ def _orthogonalise(rows: Numbers, basis: Numbers, threads: Map) -> Complexes:
             rows[:, band] -= known.T @ basis[:, band]
         return (basis[:, band] @ rows[:, band].conj().T).conj() if measure else 0
 
-    first = sum(threads(partial(sweep, None, True), bands))
-    second = sum(threads(partial(sweep, first, True), bands))
+    first = np.asarray(sum(threads(partial(sweep, None, True), bands)))
+    second = np.asarray(sum(threads(partial(sweep, first, True), bands)))
     list(threads(partial(sweep, second, False), bands))
     return np.asarray(first + second, dtype=complex)
 

@@ -91,7 +91,7 @@ def _rays(r: Vector, sources: Sequence[Vector]) -> list[_Ray]:
     distances = [_length(offset) for offset in offsets]
     inverses = [1 / distance for distance in distances]
     turns = [sine_versine(distance) for distance in distances]
-    return [_Ray(*parts, *turn) for *parts, turn in zip(offsets, distances, inverses, turns, strict=True)]
+    return list(map(_Ray, offsets, distances, inverses, *zip(*turns, strict=True)))
 
 
 def singular(r: Vector, source: Triangle, itself: Mask) -> Potentials:

@@ -35,9 +35,8 @@ class Split:
     @cached_property
     def series(self) -> Floats:
         """(TERMS,): within the cutoff, Re S is this power series in t = 2R²/cutoff² − 1."""
-        fit = chebyshev.chebinterpolate(
-            lambda t: self._real_part(self.cutoff * np.sqrt((t + 1) / 2)), TERMS - 1
-        )
+        t = chebyshev.chebpts1(TERMS)
+        fit = chebyshev.chebfit(t, self._real_part(self.cutoff * np.sqrt((t + 1) / 2)), TERMS - 1)
         powers = chebyshev.cheb2poly(fit)
         return np.pad(powers, (0, TERMS - len(powers)))
 

@@ -106,7 +106,7 @@ def test_plot_draws_beside_the_csv(sweep):
         ("solve almond -f 7THz", "edge"),
         ("solve plate -f 1GHz --formulation cfie", "closed"),
         ("solve box --size 1 --edge 1cm -f 3GHz --solver dense", 'solver="fft"'),
-        ("solve box --size 1 --edge 1cm -f 3GHz --theta 0:180:2", "fewer looks"),
+        ("solve box --size 1 --edge 1cm -f 3GHz --theta 0:180:2 --phi 0:360:1", "fewer looks"),
         ("solve body.stl -f 1GHz -o body.stl", "never written over"),
         ("solve body.stl -f 1GHz", "units"),
         ("solve empty.stl -f 1GHz", "empty"),

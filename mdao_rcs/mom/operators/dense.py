@@ -15,7 +15,7 @@ from mdao_rcs.mom.sweeps import adjoint_sweep, tangent_sweep
 from mdao_rcs.parallel.layout import Layout
 
 # Seconds for each entry: to fill it and sweep it for the gradient, and to multiply by it once.
-_FILL_AND_SWEEP, _PRODUCT = 60e-9, 0.9e-9
+_FILL_AND_SWEEP, _PRODUCT = 100e-9, 0.65e-9
 
 
 @dataclass(frozen=True)

@@ -33,8 +33,8 @@ LEAST_BYTES_EACH = 7000
 _SMALL_LATTICE = 150e6
 
 # Seconds on the benchmark machine: of a product, for each node, stored entry and unknown; and of the set-up.
-_NODE, _ENTRY, _UNKNOWN = 110e-9, 0.3e-9, 0.4e-6
-_FILLED_ENTRY, _PREPARED_UNKNOWN = 50e-9, 120e-6
+_NODE, _ENTRY, _UNKNOWN = 220e-9, 0.6e-9, 0.8e-6
+_FILLED_ENTRY, _PREPARED_UNKNOWN = 100e-9, 240e-6
 _ITERATIONS, _ITERATIONS_IN_A_BLOCK = 70, 45
 
 

@@ -43,13 +43,13 @@ class Job:
     def rank(self, tolerance: float) -> int:
         """About how many right-hand sides are left after compression, from the waves at a sample of vertices."""
         if len(self.waves) <= FEW_COLUMNS:
-            return self.columns
+            return max(1, self.columns)
         points, waves = (
             array[:: -(-len(array) // most)]
             for array, most in ((self.equations.mesh.vertices, _SAMPLED_POINTS), (self.waves, _SAMPLED_WAVES))
         )
         fields = np.exp(1j * self.equations.wavenumber * points @ waves[:, :3].T)[:, None] * waves[:, 3:].T
-        found = compress(fields.reshape(-1, len(waves)), tolerance).basis.shape[1]
+        found = compress(np.asarray(fields, complex).reshape(-1, len(waves)), tolerance).basis.shape[1]
         return self.ports + (len(self.waves) if found > 0.8 * len(waves) else found)
 
 
