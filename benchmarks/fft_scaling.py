@@ -6,13 +6,8 @@ Each job is the RCS and whole gradient of the almond for one look, at the freque
 """
 
 import sys
-import time
-
-import numpy as np
-from scipy.constants import speed_of_light
 
 import mdao_rcs as rcs
-from benchmarks import mie
 from benchmarks.harness import (
     EDGE,
     FREQUENCY,
@@ -40,18 +35,6 @@ def one_look(edge, solver):
     return [mesh.unknowns, frequency / 1e9, solution.iterations, *stages, total, *memory]
 
 
-def sphere():
-    """A sphere of 100,000 unknowns against the Mie series for its volume, and that series' slope."""
-    warm_up(solver="fft")
-    mesh, k, start = rcs.shapes.sphere(4.83, 0.1), 2 * np.pi, time.process_time()
-    solution = rcs.solve(mesh, speed_of_light, LOOK, solver="fft")
-    slope = np.sum(solution.gradient() * mesh.vertices)
-    seconds, radius = time.process_time() - start, (3 * mesh.volume / (4 * np.pi)) ** (1 / 3)
-    below, exact, above = (abs(mie.amplitudes(radius * (1 + step), k)[0]) ** 2 for step in (-1e-6, 0, 1e-6))
-    error = 10 * np.log10(solution.rcs[0] / exact)
-    return [mesh.unknowns, solution.iterations, seconds, error, slope, (above - below) / 2e-6]
-
-
 def rows(sizes, lu):
     for size in sizes:
         edge = EDGE if size == _REFERENCE else almond_edge(size)
@@ -66,7 +49,6 @@ def main(*sizes):
     header = "unknowns", "GHz", "iterations", "fill", "solve", "sweep", "total, s", "peak, GB", "estimate, GB"
     sizes = [int(size) for size in sizes] or [3000, 6000, _REFERENCE, 50_000, 200_000, 1_000_000]
     table([*header, "LUs", "dense, s"], rows(sizes, lu))
-    table(["sphere's unknowns", "iterations", "CPU, s", "error, dB", "slope", "Mie's slope"], [apart(sphere)])
 
 
 if __name__ == "__main__":
