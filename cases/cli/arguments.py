@@ -12,6 +12,7 @@ from scipy.constants import speed_of_light
 import mdao_rcs as rcs
 from mdao_rcs.cases.inputs import bodies
 from mdao_rcs.cases.inputs.names import existing_file
+from mdao_rcs.mom.operators.choice import checked_solver
 
 _PICTURES = (".png", ".svg", ".pdf")
 
@@ -21,7 +22,7 @@ def wavelength(arguments: Namespace) -> float:
     return float(speed_of_light / max(arguments.frequency)) if arguments.frequency else np.inf
 
 
-def mesh(arguments: Namespace) -> rcs.Mesh:
+def mesh(arguments: Namespace, options: bodies.SolverOptions = None) -> rcs.Mesh:
     name, shortest = arguments.body, wavelength(arguments)
     if arguments.edge and arguments.edge.wavelengths and not arguments.frequency:
         raise rcs.InputError("An edge in wavelengths needs --frequency.")
@@ -29,14 +30,17 @@ def mesh(arguments: Namespace) -> rcs.Mesh:
     if name.lower() in bodies.SHAPES:
         if arguments.units:
             raise rcs.InputError("--units is for files. Give a built-in shape's size as in --size 300mm.")
-        return bodies.shape_body(name.lower(), arguments.size, edge, arguments.symmetry, shortest).mesh
+        return bodies.shape_body(
+            name.lower(), arguments.size, edge, arguments.symmetry, shortest, options
+        ).mesh
     path = existing_file(name, "shape", bodies.SHAPES)
     if arguments.size:
         raise rcs.InputError("--size is for built-in shapes. Scale a file with --units.")
-    return bodies.file_body(path, arguments.units, edge, arguments.symmetry, shortest).mesh
+    return bodies.file_body(path, arguments.units, edge, arguments.symmetry, shortest, options).mesh
 
 
 def solver_options(arguments: Namespace) -> dict[str, Any]:
+    checked_solver(arguments.solver, arguments.tolerance)
     return {
         name: getattr(arguments, name)
         for name in ("formulation", "alpha", "quadrature", "solver", "tolerance")

@@ -21,7 +21,7 @@ def run(arguments: Namespace) -> None:
     given.check_output(arguments.output, arguments.body, [".vtu"])
     picture = given.picture_path(arguments)
     looks = grid_looks(arguments.theta, arguments.phi, arguments.polarization, arguments.source)
-    mesh, frequency = given.mesh(arguments), arguments.frequency[0]
+    mesh, frequency = given.mesh(arguments, given.solver_options(arguments)), arguments.frequency[0]
     announce(mesh, given.wavelength(arguments))
     with busy("RCS and gradient"):
         solution = rcs.solve(mesh, frequency, looks, **given.solver_options(arguments))

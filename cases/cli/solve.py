@@ -36,7 +36,7 @@ def run(arguments: Namespace) -> None:
     picture = given.picture_path(arguments)
     arguments.phi = arguments.phi or angles("0" if len(arguments.theta) > 1 else "0:180:0.5")
     looks = grid_looks(arguments.theta, arguments.phi, arguments.polarization, arguments.source)
-    mesh = given.mesh(arguments)
+    mesh = given.mesh(arguments, given.solver_options(arguments))
     announce(mesh, given.wavelength(arguments))
     amplitudes, dbsm = _sweep(mesh, looks, arguments)
     grid = dbsm.reshape(len(dbsm), len(arguments.polarization), len(arguments.theta), len(arguments.phi))

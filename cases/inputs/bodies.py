@@ -14,9 +14,13 @@ from mdao_rcs.geometry.checks import find_seam
 from mdao_rcs.geometry.halve import halve
 from mdao_rcs.geometry.remesh import remesh, subdivide
 from mdao_rcs.mom.operators.fft import LEAST_BYTES_EACH
+from mdao_rcs.mom.operators.forecast import check_room_to_mesh
 from mdao_rcs.parallel.team import Team
 
 log = logging.getLogger(__name__)
+
+# Those that the body will be solved with, if it will be. A job that cannot fit is then refused before it is meshed.
+SolverOptions = dict[str, Any] | None
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,12 @@ class Body:
 
 
 def shape_body(
-    name: str, size: tuple[float, ...] | None, edge: float | None, symmetry: str | None, wavelength: float
+    name: str,
+    size: tuple[float, ...] | None,
+    edge: float | None,
+    symmetry: str | None,
+    wavelength: float,
+    options: SolverOptions = None,
 ) -> Body:
     """A built-in shape. Without an `edge`, it gets one that resolves both the wave and the shape."""
     if name not in SHAPES:
@@ -81,12 +90,20 @@ def shape_body(
     lengths = shape.size if size is None else size * len(shape.size) if len(size) == 1 else size
     if len(lengths) != len(shape.size) or (size and not shape.size):
         raise rcs.InputError(f"The size of the {name} is {shape.meaning}, so it cannot be {size}.")
-    edge = edge or min(wavelength / _EDGES_PER_WAVELENGTH, shape.extent(lengths) / _EDGES_PER_EXTENT)
+    coarse = shape.extent(lengths) / _EDGES_PER_EXTENT
+    edge = edge or min(wavelength / _EDGES_PER_WAVELENGTH, coarse)
+    if edge < coarse / 4:
+        _check_room(shape.make(*lengths, coarse, symmetry=symmetry), edge, wavelength, options)
     return _meshed(lambda edge: shape.make(*lengths, edge, symmetry=symmetry), edge)
 
 
 def file_body(
-    path: Path, units: str | None, edge: float | None, symmetry: str | None, wavelength: float
+    path: Path,
+    units: str | None,
+    edge: float | None,
+    symmetry: str | None,
+    wavelength: float,
+    options: SolverOptions = None,
 ) -> Body:
     """A file's body. A mesh is kept as it is unless there is an `edge`; a CAD model is always meshed."""
     if path.suffix.lower() in _CAD_SUFFIXES:
@@ -96,6 +113,8 @@ def file_body(
         return _meshed(lambda edge: _half_of_cad(rcs.read_mesh(path, units, edge=edge), symmetry, edge), edge)
     given = read_repaired(path, units)
     mesh = given if symmetry is None else _half(given)
+    if edge is not None:
+        _check_room(mesh, edge, wavelength, options)
     if edge is not None or not _hopelessly_large(mesh):  # The search would only delay the refusal.
         warn_of_crossings(path, given)
     return Body(mesh) if edge is None else _meshed(lambda edge: remesh(mesh, edge), edge)
@@ -113,6 +132,11 @@ def describe(mesh: rcs.Mesh, wavelength: float) -> str:
 def announce(mesh: rcs.Mesh, wavelength: float) -> None:
     half = " in the half model" if mesh.symmetry else ""
     log.info("The body measures %s; %s unknowns%s.", describe(mesh, wavelength), f"{mesh.unknowns:,}", half)
+
+
+def _check_room(outline: rcs.Mesh, edge: float, wavelength: float, options: SolverOptions) -> None:
+    if options is not None and Team.of(None).size == 1:
+        check_room_to_mesh(outline, edge, wavelength, options["solver"], options["tolerance"])
 
 
 def _hopelessly_large(mesh: rcs.Mesh) -> bool:

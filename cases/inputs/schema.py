@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from mdao_rcs.cases.inputs import quantities
 from mdao_rcs.cases.inputs.quantities import Length
+from mdao_rcs.mom.operators.choice import checked_solver
 
 FORMAT = 1
 
@@ -67,6 +68,11 @@ class RadarTable(Table):
     quadrature: Annotated[str, AnyCase] = "standard"
     alpha: float | None = None
     tolerance: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        checked_solver(self.solver, self.tolerance)
+        return self
 
     def solver_options(self) -> dict[str, Any]:
         return self.model_dump(exclude={"frequency"})

@@ -44,7 +44,7 @@ class Case:
             _introduce(settings, case.body.mesh, wavelength)
             return case
         assert settings.body is not None  # The schema asks for one of the two.
-        body = read_body(settings.body, path.parent, wavelength)
+        body = read_body(settings.body, path.parent, wavelength, settings.radar.solver_options())
         _introduce(settings, body.mesh, wavelength)
         return cls(
             path.stem, settings, wavelength, body, _parametrization(settings, body.mesh, path, wavelength)
@@ -62,11 +62,15 @@ class Case:
         return self.settings.model_dump(mode="json") | {"contents": contents}
 
 
-def read_body(table: BodyTable, folder: Path, wavelength: float) -> bodies.Body:
+def read_body(
+    table: BodyTable, folder: Path, wavelength: float, options: bodies.SolverOptions = None
+) -> bodies.Body:
     edge = table.edge.at(wavelength) if table.edge else None
     if table.file is None:
-        return bodies.shape_body(table.shape or "", table.size, edge, table.symmetry, wavelength)
-    return bodies.file_body(_beside(folder, table.file), table.units, edge, table.symmetry, wavelength)
+        return bodies.shape_body(table.shape or "", table.size, edge, table.symmetry, wavelength, options)
+    return bodies.file_body(
+        _beside(folder, table.file), table.units, edge, table.symmetry, wavelength, options
+    )
 
 
 def _parametrization(settings: Settings, mesh: rcs.Mesh, path: Path, wavelength: float) -> Parametrization:

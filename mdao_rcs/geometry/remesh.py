@@ -10,6 +10,7 @@ from mdao_rcs.geometry.editing import collapse, flip, relax, split
 from mdao_rcs.geometry.editing.draft import Draft
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.inputs import positive
+from mdao_rcs.timing import with_progress
 
 logger = logging.getLogger(__name__)
 
@@ -18,6 +19,7 @@ MOST_TRIANGLES = 4_000_000
 # Cutting edges to length may pass through this many times the triangles given and asked for, or this many.
 _SPLIT_GROWTH, _SPLIT_TRIANGLES = 3, 3_000_000
 _ROUNDS = 6
+_WORTH_A_NOTICE = 50_000
 # Edges are first cut to under the one share of the target, and then merged while under the other.
 _SPLIT, _COLLAPSE = 1.2, 0.75
 
@@ -32,9 +34,11 @@ def remesh(mesh: Mesh, edge: float) -> Mesh:
     area = mesh.area
     require_affordable(area, edge)
     wanted = area / _equilateral_area(edge) / (1 if mesh.symmetry is None else 2)
+    if wanted > _WORTH_A_NOTICE:
+        logger.info("Remeshing into about %s triangles", f"{wanted:,.0f}")
     most = max(_SPLIT_TRIANGLES, round(_SPLIT_GROWTH * (len(mesh.triangles) + wanted)))
     draft = split.split_long(Draft.of(mesh, np.full(len(mesh.vertices), edge)), _SPLIT, most)
-    for _ in range(_ROUNDS):
+    for _ in with_progress("Remeshing", range(_ROUNDS), _ROUNDS + 1):
         draft = relax.relax(flip.flip_poor(collapse.collapse_short(draft, _COLLAPSE)))
     result = flip.flip_poor(draft).mesh(mesh.symmetry)
     logger.info(

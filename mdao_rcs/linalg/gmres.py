@@ -77,7 +77,7 @@ class GMRES:
             before, left = left, self._operator.team.shared((np.linalg.norm(residual, axis=0) / norms).max())
             if not left <= max(before / self._least_gain, wanted):
                 raise NotConvergedError(
-                    f"GMRES stalls at a residual of {left:.0e}, where it needs {wanted:.0e}"
+                    f"GMRES stalls at a residual of {left:.1e}, where it needs {wanted:.1e}"
                 )
         return x, residual
 

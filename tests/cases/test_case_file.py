@@ -37,7 +37,7 @@ from tests.components.partials import assert_partials, run
         ('shape = "almond"', 'shape = "walnut"', ["walnut", "almond"]),
         ('"1.2 GHz"', '"1.2 GHz"\nformulation = "mfie"', ["formulation", "mfie"]),
         ('"1.2 GHz"', '"1.2 GHz"\nsolver = "qr"', ["solver", "qr"]),
-        ('"1.2 GHz"', '"1.2 GHz"\ntolerance = 0.5', ["tolerance", "0.01"]),
+        ('"1.2 GHz"', '"1.2 GHz"\ntolerance = 0.5', ["radar", "tolerance", "0.01"]),
         ('"1.2 GHz"', '"120 GHz"', ["edge"]),
         ('axes = "xz"', 'axes = "w"', ["axes"]),
         ("shape = [5, 2]", "points = [[5, 2]]", ["no thickness"]),

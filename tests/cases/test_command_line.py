@@ -124,6 +124,23 @@ def test_bad_input_ends_with_status_2(words, message):
     assert_refused(command(*words.split()), message)
 
 
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("-f 40GHz", "memory"),
+        ("-f 10GHz --solver lu", 'solver="fft"'),
+        ("-f 1GHz --tolerance 5", "tolerance"),
+    ],
+)
+def test_a_job_that_must_fail_is_refused_before_it_is_remeshed(words, message, monkeypatch):
+    rcs.write_mesh("body.stl", rcs.shapes.box(0.2, 0.1))
+    monkeypatch.setattr("mdao_rcs.parallel.team.free_memory", lambda _: 8e9)
+    monkeypatch.delattr("mdao_rcs.cases.inputs.bodies.remesh")
+    assert_refused(
+        command("solve", "body.stl", "--units", "m", "--edge", "lambda/10", *words.split()), message
+    )
+
+
 def test_a_coarse_mesh_gets_one_warning_of_one_line():
     outcome = command("solve", *BALL, "--phi", "0", "-f", "3.5GHz,3.6GHz")
     assert outcome.status == 0

@@ -68,6 +68,13 @@ def test_a_sweep_and_its_derivatives(looks):
     assert_close(ours.surface_current(3), exact.surface_current(3), 1e-2)
 
 
+@pytest.mark.parametrize("tolerance", [1e-4, 4e-5, 2e-5, 1.2e-5, 1e-5])
+def test_a_sweep_converges_on_both_sides_of_the_change_of_precision(tolerance):
+    mesh, looks = bodies.finned_box(1 / 5), rcs.monostatic(80, np.arange(0, 180, 4), [["VV"], ["HH"]])
+    solution = rcs.solve(mesh, bodies.frequency_for(mesh, 8), looks, solver="fft", tolerance=tolerance)
+    assert solution.solver == "fft"
+
+
 @settings(max_examples=8)
 @given(st.integers(0, 10**6), st.sampled_from([rcs.shapes.box(1, 0.34), bodies.finned_box(0.5, "y")]))
 def test_both_modes_match_the_complex_step_on_a_crumpled_body(seed, body):

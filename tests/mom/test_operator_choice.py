@@ -2,6 +2,7 @@
 
 import logging
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.looks import source_waves
 from mdao_rcs.mom.operators import dense, fft
 from mdao_rcs.mom.operators.choice import choose_operator
+from mdao_rcs.mom.operators.forecast import least_memory
 from mdao_rcs.mom.operators.protocol import Job
 from mdao_rcs.parallel.team import Team
 
@@ -84,6 +86,21 @@ def test_the_estimate_of_memory_covers_a_solve_and_is_far_under_a_matrix():
     finally:
         tracemalloc.stop()
     assert peak / 2 < rcs.memory_needed(mesh, 8e9) < rcs.memory_needed(mesh, solver="lu") / 10
+
+
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-4, 1e-8])
+@pytest.mark.parametrize(
+    "make",
+    [partial(rcs.shapes.sphere, 3, symmetry="y"), partial(rcs.shapes.plate, 12, 9)],
+    ids=["ball", "sheet"],
+)
+def test_the_forecast_before_meshing_is_a_close_lower_bound(make, tolerance, monkeypatch):
+    with_memory(monkeypatch, 0)  # The plan is then the smallest.
+    mesh = make(edge=0.1)
+    needed = rcs.memory_needed(mesh, 3e8, solver="fft", tolerance=tolerance)
+    assert (
+        0.35 * needed < least_memory(make(edge=1), mesh.unknowns, 0.1, 1.0, "fft", tolerance) < 1.01 * needed
+    )
 
 
 @pytest.fixture

@@ -28,7 +28,7 @@ ALWAYS_DENSE = 15_000
 
 def choose_operator(job: Job, solver: str, tolerance: float | None) -> Operator:
     """The operator that `solver` names. For "auto" it is the quickest that fits."""
-    solver, tolerance = job.team.shared(_checked(solver, tolerance))
+    solver, tolerance = job.team.shared(checked_solver(solver, tolerance))
     if solver == "scalapack" or (job.team.size > 1 and solver in ("lu", "mixed")):
         scalapack()  # If it is missing, say so before the fill.
     if _may_be_fft(job, solver):
@@ -66,7 +66,7 @@ def memory_needed(
         mesh, 2 * np.pi / wavelength, *choose_equations(mesh, "auto", None), QUADRATURES["standard"]
     )
     job = Job(equations, np.zeros((0, 6)), systems=2 if mesh.symmetry else 1)
-    return int(_best(job, *_checked(solver, tolerance)).memory)
+    return int(_best(job, *checked_solver(solver, tolerance)).memory)
 
 
 def _best(job: Job, solver: str, tolerance: float) -> Operator:
@@ -87,7 +87,8 @@ def _may_be_fft(job: Job, solver: str) -> bool:
     return solver == "fft" or (solver == "auto" and job.size > ALWAYS_DENSE)
 
 
-def _checked(solver: str, tolerance: float | None) -> tuple[str, float]:
+def checked_solver(solver: str, tolerance: float | None) -> tuple[str, float]:
+    """The two options, with the default in place of None."""
     low, high = _TOLERANCES
     tolerance = DEFAULT_TOLERANCE if tolerance is None else tolerance
     if not isinstance(tolerance, Real) or not low <= tolerance <= high:

@@ -68,11 +68,15 @@ class FFTOperator:
 
     @property
     def memory(self) -> float:
+        return self.memory_for(self.job.size)
+
+    def memory_for(self, unknowns: int) -> float:
+        """With so many unknowns like the job's."""
         job, itemsize = self.job, self._plan.dtype.itemsize
         held = (itemsize + 0.2) * self.candidate.entries + self._patches.bytes_each
         krylov = itemsize * FEWEST_STEPS * (1 if job.equations.symmetric else 2)
         each = job.systems * (held / job.team.size + _BYTES_EACH * itemsize / 8) + krylov
-        return job.size * each + self._lattice_memory + self._looks_memory + WORKSPACE
+        return unknowns * each + self._lattice_memory + self._looks_memory + WORKSPACE
 
     @property
     def cure(self) -> str:

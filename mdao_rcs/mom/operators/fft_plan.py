@@ -12,6 +12,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mdao_rcs.arrays import Floats
+from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.mirror import reflected
 from mdao_rcs.grid.frame import best_axes
 from mdao_rcs.grid.lattice import Lattice
@@ -27,6 +28,8 @@ _COARSEST, _STEP = 2 * np.pi / 6.5, 2**0.25
 _CELLS = 0.427
 # A shorter cutoff, in edges, would leave the near part no smaller, since the singular kernel reaches so far.
 _SHORTEST_CUTOFF = 2.5
+# The least relative error that a solve in single precision can be relied on to reach.
+_SINGLE = 30 * np.finfo(np.float32).eps
 
 
 @dataclass(frozen=True)
@@ -63,24 +66,31 @@ def candidates(equations: Equations, tolerance: float) -> Iterator[Candidate]:
     mesh, digits = equations.mesh, -np.log10(tolerance)
     bandwidth, window = 2 * digits - 0.5, Window(int(np.ceil(digits - 1e-9)) + 2)
     edges = equations.wavenumber * mesh.edge_lengths
-    corners, points = equations.wavenumber * mesh.corners, equations.wavenumber * mesh.pinned(mesh.vertices)
-    points = points[np.unique(mesh.triangles)]
-    if mesh.symmetry:
-        corners, points = (np.concatenate([own, reflected(own)]) for own in (corners, points))
+    corners = _with_images(mesh, equations.wavenumber * mesh.corners)
 
     finest = _SHORTEST_CUTOFF * np.median(edges) / (_CELLS * bandwidth)
     spacings = _COARSEST / _STEP ** np.arange(max(0, int(np.log(_COARSEST / finest) / np.log(_STEP))), -1, -1)
-    axes = best_axes(points, window.width * spacings[0])
-    turned = points @ axes.T
-    box = np.array([turned.min(axis=0), turned.max(axis=0)])
+    axes, box = grid_box(mesh, equations.wavenumber, margin=window.width * spacings[0])
 
-    # The charges' term outweighs the currents' by 1/edge², and its round-off must not drown them.
-    is_single = 30 * np.finfo(np.float32).eps * np.mean(edges**-2.0) <= tolerance
     # On a body much smaller than the wavelength, the part of V that drives eddy currents is as much smaller.
     smallness = min(1.0, 2.0 ** np.floor(np.log2(np.ptp(box, axis=0).max() / 4)))
     residuals = Residuals(alone=0.1 * tolerance * smallness, paired=3 * tolerance * smallness)
+    # The charges' term outweighs the currents' by 1/edge², and its round-off must not drown them.
+    is_single = _SINGLE * np.mean(edges**-2.0) <= tolerance and residuals.alone >= _SINGLE
     tree = KDTree(corners.mean(axis=1), balanced_tree=False)
     for spacing in spacings:
         split = Split(_CELLS * bandwidth * spacing, bandwidth)
         plan = Plan(axes, spacing, split, window, np.dtype(np.complex64 if is_single else complex), residuals)
         yield Candidate(plan, box, entries_in_a_row(tree, corners, split.cutoff, equations.quadrature))
+
+
+def grid_box(mesh: Mesh, wavenumber: float, margin: float) -> tuple[Floats, Floats]:
+    """The grid's axes, and the box around the whole body along them, (2, 3), in radians."""
+    points = _with_images(mesh, wavenumber * mesh.pinned(mesh.vertices)[np.unique(mesh.triangles)])
+    axes = best_axes(points, margin)
+    turned = points @ axes.T
+    return axes, np.array([turned.min(axis=0), turned.max(axis=0)])
+
+
+def _with_images(mesh: Mesh, points: Floats) -> Floats:
+    return np.concatenate([points, reflected(points)]) if mesh.symmetry else points

@@ -1,0 +1,47 @@
+"""Refuses a job before its mesh is made, since making a vast mesh takes minutes."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.shapes import plate
+from mdao_rcs.mom.equations import Equations, choose_equations
+from mdao_rcs.mom.limits import check_memory, dense_memory
+from mdao_rcs.mom.operators.choice import ALWAYS_DENSE, checked_solver
+from mdao_rcs.mom.operators.fft import FFTOperator
+from mdao_rcs.mom.operators.fft_plan import candidates, grid_box
+from mdao_rcs.mom.operators.protocol import Job
+from mdao_rcs.mom.quadrature import QUADRATURES
+
+# For each square edge of surface. Right triangles have this many, and equilateral ones more.
+_UNKNOWNS = 3
+_SAMPLE_EDGES = 60
+
+
+def check_room_to_mesh(
+    outline: Mesh, edge: float, wavelength: float, solver: str, tolerance: float | None
+) -> None:
+    """Refuse to give `outline`'s surface edges of this length, if one process is sure not to hold the solve."""
+    unknowns = int(_UNKNOWNS * outline.area / edge**2 / (2 if outline.symmetry else 1))
+    if unknowns > ALWAYS_DENSE:
+        needed = least_memory(outline, unknowns, edge, wavelength, *checked_solver(solver, tolerance))
+        cure = f"That is for edges of {edge:.3g} m. Check the frequency and the units, or use a half model"
+        if solver not in ("auto", "fft"):
+            cure += ' or solver="fft"'
+        check_memory(unknowns, needed, cure, at_least=True)
+
+
+def least_memory(
+    outline: Mesh, unknowns: int, edge: float, wavelength: float, solver: str, tolerance: float
+) -> float:
+    """A lower bound, in bytes. No surface has fewer near pairs to an unknown than a flat sheet."""
+    dense = dense_memory(unknowns, matrices=1)
+    if solver not in ("auto", "fft"):
+        return dense
+    wavenumber, sample = 2 * np.pi / wavelength, plate(_SAMPLE_EDGES * edge, _SAMPLE_EDGES * edge, edge)
+    sheet = Equations(sample, wavenumber, *choose_equations(sample, "efie", None), QUADRATURES["standard"])
+    job, box = Job(sheet, np.zeros((0, 6))), grid_box(outline, wavenumber, margin=wavenumber * edge)[1]
+    operators = (FFTOperator(job, tolerance, replace(each, box=box)) for each in candidates(sheet, tolerance))
+    fft = min(operator.memory_for(unknowns) for operator in operators)
+    return fft if solver == "fft" else min(fft, dense)
