@@ -21,10 +21,11 @@ def run(arguments: Namespace) -> None:
     given.check_output(arguments.output, arguments.body, [".vtu"])
     picture = given.picture_path(arguments)
     looks = grid_looks(arguments.theta, arguments.phi, arguments.polarization, arguments.source)
-    mesh, frequency = given.mesh(arguments, given.solver_options(arguments)), arguments.frequency[0]
+    options = given.solver_options(arguments)
+    mesh, frequency = given.mesh(arguments, options), arguments.frequency[0]
     announce(mesh, given.wavelength(arguments))
     with busy("RCS and gradient"):
-        solution = rcs.solve(mesh, frequency, looks, **given.solver_options(arguments))
+        solution = rcs.solve(mesh, frequency, looks, **options)
         look = int(np.argmax(solution.rcs))
         write_surface(arguments.output, solution, np.full(len(looks), 1 / len(looks)), look)
     source = looks.source_theta[look], looks.source_phi[look]

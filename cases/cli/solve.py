@@ -36,9 +36,10 @@ def run(arguments: Namespace) -> None:
     picture = given.picture_path(arguments)
     arguments.phi = arguments.phi or angles("0" if len(arguments.theta) > 1 else "0:180:0.5")
     looks = grid_looks(arguments.theta, arguments.phi, arguments.polarization, arguments.source)
-    mesh = given.mesh(arguments, given.solver_options(arguments))
+    options = given.solver_options(arguments)
+    mesh = given.mesh(arguments, options)
     announce(mesh, given.wavelength(arguments))
-    amplitudes, dbsm = _sweep(mesh, looks, arguments)
+    amplitudes, dbsm = _sweep(mesh, looks, options, arguments.frequency)
     grid = dbsm.reshape(len(dbsm), len(arguments.polarization), len(arguments.theta), len(arguments.phi))
     if arguments.output:
         _write_csv(arguments.output, arguments.frequency, looks, amplitudes, dbsm)
@@ -50,10 +51,12 @@ def run(arguments: Namespace) -> None:
         say(f"Wrote {picture}")
 
 
-def _sweep(mesh: rcs.Mesh, looks: rcs.Looks, arguments: Namespace) -> tuple[Complexes, Floats]:
-    solve_at = partial(_amplitudes, mesh, looks, given.solver_options(arguments), arguments.frequency)
-    bytes_at = partial(rcs.memory_needed, mesh, solver=arguments.solver, tolerance=arguments.tolerance)
-    band = Team.of(None).make(Band, solve_at, arguments.frequency, bytes_at)
+def _sweep(
+    mesh: rcs.Mesh, looks: rcs.Looks, options: dict[str, Any], frequencies: Floats
+) -> tuple[Complexes, Floats]:
+    solve_at = partial(_amplitudes, mesh, looks, options, frequencies)
+    bytes_at = partial(rcs.memory_needed, mesh, solver=options["solver"], tolerance=options["tolerance"])
+    band = Team.of(None).make(Band, solve_at, frequencies, bytes_at)
     amplitudes = np.array(band.map(np.asarray))
     return amplitudes, decibels(np.abs(amplitudes) ** 2)
 
