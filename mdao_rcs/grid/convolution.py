@@ -1,6 +1,7 @@
 """The sum over all pairs of a lattice's nodes, by zero-padded FFTs along two axes and directly along the last."""
 
 from collections.abc import Callable
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -8,66 +9,113 @@ from scipy import fft
 from scipy.special import erfc
 
 from mdao_rcs.arrays import Complexes, Floats, Numbers, runs
+from mdao_rcs.codegen.compiler import aligned
 from mdao_rcs.grid import toeplitz
 from mdao_rcs.grid.lattice import COMPONENTS, Lattice
+from mdao_rcs.parallel.partition import Partition, Remap, shape_of
+from mdao_rcs.parallel.team import ALONE, Team
 from mdao_rcs.resources import Map, in_threads
 
 # Nodes beyond the lattice over which the kernel's samples fade out, so that their end causes no ringing.
 _MARGIN = 48
 # Complex numbers to a task: enough to hide the cost of a call, and few enough to stay in a core's cache.
 _TASK = 2**16
+# While a shared lattice changes hands, a rank has the old part, the new one, the messages each way and its brick.
+_SHARED_COPIES = 4.5
 
 
 class Convolution:
     """Between a spread and a gather, it gives each point the sum of kernel(distance) · density over all points.
 
     The kernel must be smooth on the lattice's scale. It is divided by the window's response along each axis.
+
+    Each rank of a team has the `brick` of nodes around its own points. The bricks are summed into slabs of whole lines
+    along the first axis. Once those are transformed they are dealt out again, as whole planes across that axis.
     """
 
-    def __init__(self, lattice: Lattice, kernel: Callable[[Floats], Complexes]) -> None:
+    def __init__(
+        self,
+        lattice: Lattice,
+        kernel: Callable[[Floats], Complexes],
+        team: Team = ALONE,
+        brick: Lattice | None = None,
+    ) -> None:
         self._lattice, self._along_last = lattice, toeplitz.compiled(lattice.real.name)
-        axes = [_Axis(lattice, kept) for kept in _octant(lattice)]
-        across = axes[1].places[:, None] ** 2 + axes[2].places ** 2
-        planes = np.empty((len(axes[0].places), axes[1].kept, axes[2].kept), dtype=complex)
+        period, (_, rows, nodes) = lattice.periods[0], lattice.shape
+        slab = slice(0, period), Partition(team, rows).own, slice(0, nodes)
+        planes = Partition(team, period).own, slice(0, rows), slice(0, nodes)
+        # Alone, the points are spread straight into the slab.
+        self._brick = slab if team.size == 1 else lattice.box_of(brick or lattice)
+        self._to_slab, self._to_planes = Remap(team, self._brick, slab), Remap(team, slab, planes)
+
         # The kernel is even along each axis, so an octant holds its samples and its spectrum.
-        self._spectrum = np.empty([axis.kept for axis in axes], lattice.dtype)
-
-        def sample(run: slice) -> None:
-            samples = kernel(np.sqrt(axes[0].places[run, None, None] ** 2 + across))
-            planes[run] = axes[1].spectrum(axes[2].sharpened(samples), 1)
-
-        def finish(run: slice) -> None:
-            self._spectrum[:, run] = axes[0].spectrum(planes[:, run], 0)
-
-        list(in_threads(sample, _tasks(len(planes), across.size)))
-        list(in_threads(finish, _tasks(planes.shape[1], planes[:, 0].size)))
+        frequencies = np.arange(period)[planes[0]]
+        needed, self._which = np.unique(np.minimum(frequencies, period - frequencies), return_inverse=True)
+        first = int(needed[0]) if len(needed) else 0
+        self._spectrum = _spectrum(lattice, kernel, team, slice(first, first + len(needed)))
 
     @staticmethod
-    def memory(lattice: Lattice, at_once: int) -> float:
-        """The most bytes that it takes, with so many sets of values in work at a time."""
+    def memory(lattice: Lattice, at_once: int, ranks: int = 1) -> float:
+        """The most bytes that it takes on each rank, with so many sets of values in work at a time."""
         first, second, third = _octant(lattice)
         values = 2 * COMPONENTS * lattice.dtype.itemsize * at_once * first
-        return second * third * (lattice.dtype.itemsize * first + max(values, 16 * (first + _MARGIN)))
+        copies = 1 if ranks == 1 else _SHARED_COPIES / ranks
+        return (
+            copies * second * third * (lattice.dtype.itemsize * first + max(values, 16 * (first + _MARGIN)))
+        )
 
-    def apply(self, values: Numbers, threads: Map) -> None:
-        """In place. The axes are transformed one at a time, so that most of the padding's zeros are skipped."""
+    def zeros(self) -> Numbers:
+        """Values for the brick's nodes, (planes, rows, nodes, 4), perhaps with planes to spare."""
+        shape, dtype = (*shape_of(self._brick), COMPONENTS), self._lattice.dtype
+        return aligned((prod(shape) * dtype.itemsize // 8,)).view(dtype).reshape(shape)
+
+    def apply(self, values: Numbers, threads: Map) -> Numbers:
+        """It may overwrite `values`. The axes are transformed in turn, so most of the padding's zeros are skipped."""
         rows, period, real = self._lattice.shape[1], self._lattice.periods[1], self._lattice.real
 
-        def along_first(transform: Callable[..., Any]) -> None:
+        def along_first(transform: Callable[..., Any], slab: Numbers) -> Numbers:
             def lines(run: slice) -> None:
-                values[:, run] = transform(values[:, run], axis=0, overwrite_x=True)
+                slab[:, run] = transform(slab[:, run], axis=0, overwrite_x=True)
 
-            list(threads(lines, _tasks(rows, values[:, 0].size)))
+            list(threads(lines, _tasks(slab.shape[1], slab[:, :1].size)))
+            return slab
 
-        def across(run: slice) -> None:
-            planes = np.ascontiguousarray(fft.fft(values[run], period, axis=1))
-            lines = planes.view(real).reshape(len(planes), period, -1)
-            self._along_last(lines, self._spectrum.view(real), run.start)
-            values[run] = fft.ifft(planes, axis=1, overwrite_x=True)[:, :rows]
+        def across(own: Numbers) -> Numbers:
+            def convolve(run: slice) -> None:
+                planes = np.ascontiguousarray(fft.fft(own[run], period, axis=1))
+                lines = planes.view(real).reshape(len(planes), period, -1)
+                self._along_last(lines, self._spectrum.view(real), self._which[run])
+                own[run] = fft.ifft(planes, axis=1, overwrite_x=True)[:, :rows]
 
-        along_first(fft.fft)
-        list(threads(across, _tasks(len(values), 2 * values[0].size)))
-        along_first(fft.ifft)
+            list(threads(convolve, _tasks(len(own), 2 * own[:1].size)))
+            return own
+
+        values = self._to_planes.forward(along_first(fft.fft, self._to_slab.forward(values)))
+        values = self._to_planes.backward(across(values))
+        return self._to_slab.backward(along_first(fft.ifft, values))
+
+
+def _spectrum(lattice: Lattice, kernel: Callable[[Floats], Complexes], team: Team, wanted: slice) -> Numbers:
+    """Some planes of the kernel's spectrum. The ranks sample it by planes, and finish it by slabs."""
+    first, second, third = (_Axis(lattice, kept) for kept in _octant(lattice))
+    sampled, rows = Partition(team, len(first.places)).own, Partition(team, second.kept).own
+    places, across = first.places[sampled], second.places[:, None] ** 2 + third.places**2
+    planes = np.empty((len(places), second.kept, third.kept), dtype=complex)
+
+    def sample(run: slice) -> None:
+        samples = kernel(np.sqrt(places[run, None, None] ** 2 + across))
+        planes[run] = second.spectrum(third.sharpened(samples), 1)
+
+    list(in_threads(sample, _tasks(len(planes), across.size)))
+    every_row = slice(0, second.kept)
+    slab = Remap(team, (sampled, every_row), (slice(0, len(first.places)), rows)).forward(planes)
+    spectrum = np.empty((first.kept, *slab.shape[1:]), lattice.dtype)
+
+    def finish(run: slice) -> None:
+        spectrum[:, run] = first.spectrum(slab[:, run], 0)
+
+    list(in_threads(finish, _tasks(slab.shape[1], slab[:, :1].size)))
+    return Remap(team, (slice(0, first.kept), rows), (wanted, every_row)).forward(spectrum)
 
 
 class _Axis:
@@ -93,4 +141,4 @@ def _octant(lattice: Lattice) -> list[int]:
 
 
 def _tasks(count: int, each: int) -> list[slice]:
-    return runs(count, max(1, _TASK // each))
+    return runs(count, max(1, _TASK // max(each, 1)))

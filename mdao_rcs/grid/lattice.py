@@ -6,8 +6,7 @@ from math import prod
 import numpy as np
 from scipy.fft import next_fast_len
 
-from mdao_rcs.arrays import Floats, Numbers
-from mdao_rcs.codegen.compiler import aligned
+from mdao_rcs.arrays import Floats
 from mdao_rcs.grid.window import Window
 
 # The complex numbers at a node.
@@ -50,7 +49,7 @@ class Lattice:
         """The FFTs' lengths along the first two axes: even, and so long that no node wraps round onto another."""
         return tuple(2 * next_fast_len(count - 1, real=True) for count in self.shape[:2])
 
-    def zeros(self) -> Numbers:
-        """Values for the nodes, (period, shape[1], shape[2], 4), with room to transform the first axis in place."""
-        shape = self.periods[0], *self.shape[1:], COMPONENTS
-        return aligned((prod(shape) * self.dtype.itemsize // 8,)).view(self.dtype).reshape(shape)
+    def box_of(self, part: "Lattice") -> tuple[slice, ...]:
+        """Where the nodes of a lattice within this one stand among its own."""
+        first = np.rint((part.origin - self.origin) / self.spacing).astype(int).tolist()
+        return tuple(slice(start, start + count) for start, count in zip(first, part.shape, strict=True))

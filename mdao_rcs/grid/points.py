@@ -32,9 +32,8 @@ class Points:
         slabs = np.split(order, np.cumsum(np.bincount(slab))[:-1])
         self._rounds = [sorted(filter(len, slabs[n::2]), key=len, reverse=True) for n in (0, 1)]
 
-    def spread(self, densities: Numbers, threads: Map) -> Numbers:
-        """The nodes' values, as `Lattice.zeros` shapes them, from (points, channels). No sum's order varies."""
-        values = self._lattice.zeros()
+    def spread(self, densities: Numbers, values: Numbers, threads: Map) -> Numbers:
+        """Add densities, (points, channels), to the nodes' values, and return those. No sum's order varies."""
         arrays = self._arrays(values, densities, None)
         for slabs in self._rounds:
             list(threads(lambda chosen: self._spread(chosen, *arrays), slabs))

@@ -11,7 +11,7 @@ import numpy as np
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from mdao_rcs.arrays import Numbers
+from mdao_rcs.arrays import Integers, Numbers
 from mdao_rcs.codegen.compiler import cached_jit
 from mdao_rcs.grid.registers import NODE, Reals, Sum, shuffled
 
@@ -21,23 +21,23 @@ _TOGETHER = 4
 
 @cache
 def compiled(real: str) -> Any:
-    """convolve(planes, kernel, first), in place, with both arrays' complex numbers viewed as reals.
+    """convolve(planes, kernel, which), in place, with both arrays' complex numbers viewed as reals.
 
-    planes: (count, rows, n · 8), transformed along the first two axes; `first` is the first one's frequency
-    kernel: (period / 2 + 1, rows / 2 + 1, n · 2), transformed likewise; it is even along all three
+    planes: (count, rows, n · 8), transformed along the first two axes
+    kernel: (any, rows / 2 + 1, n · 2), transformed likewise; it is even along all three
+    which:  (count,) the kernel's plane for each
     """
-    return cached_jit(_convolve, f"void({real}[:, :, ::1], {real}[:, :, ::1], int64)")
+    return cached_jit(_convolve, f"void({real}[:, :, ::1], {real}[:, :, ::1], int64[::1])")
 
 
-def _convolve(planes: Numbers, kernel: Numbers, first: int) -> None:
-    (count, rows, length), period = planes.shape, 2 * (len(kernel) - 1)
+def _convolve(planes: Numbers, kernel: Numbers, which: Integers) -> None:
+    count, rows, length = planes.shape
     nodes, margin = length // NODE, (_TOGETHER - 1) * NODE
     padded, sums = np.zeros(length + 2 * margin, planes.dtype), np.empty(length + margin, planes.dtype)
     factors = np.zeros(2 * (nodes + _TOGETHER), planes.dtype)
     for i in range(count):
-        across = min(first + i, period - first - i)
         for j in range(rows):
-            line, own = planes[i, j], kernel[across, min(j, rows - j)]
+            line, own = planes[i, j], kernel[which[i], min(j, rows - j)]
             for k in range(len(own)):
                 factors[k] = own[k]
             for k in range(length):

@@ -7,28 +7,29 @@ from typing import TypeVar
 
 import numpy as np
 
-from mdao_rcs.arrays import Complexes, runs
+from mdao_rcs.arrays import Complexes
 from mdao_rcs.errors import ConvergenceError
-from mdao_rcs.linalg.gmres import GMRES
+from mdao_rcs.linalg.gmres import GMRES, Budget
+from mdao_rcs.linalg.low_rank import LowRank, unit_columns
 from mdao_rcs.linalg.protocol import FEW_COLUMNS, LinearOperator, NotConvergedError, SystemSolver
 from mdao_rcs.linalg.schwarz import Patches
-from mdao_rcs.timing import Progress
 
 log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
 
-# Iterations to a cycle: the most, and the fewest for which a job is let start.
-MOST_STEPS, FEWEST_STEPS = 400, 100
-# Beyond one column's needs, a block's Krylov space is held to so many vectors and so many bytes.
-_MOST_VECTORS, _MOST_BYTES = 3000, 4e9
-_STEPS_OF_A_BLOCK = 60
+# Krylov vectors to a cycle: the fewest for which a job is let start, and the most for one direction and for many.
+FEWEST_VECTORS, _MOST_FOR_ONE, _MOST_VECTORS = 100, 600, 6000
+# Beyond one direction's needs, the space is held to so many bytes on a rank.
+_MOST_BYTES = 4e9
+# The directions that share a space get at least so many vectors each, and an iteration expands at most so many.
+_VECTORS_EACH, _STEP = 12, 32
 _LEAST_GAIN = 2.0
 
 
 @dataclass(frozen=True)
 class Residuals:
-    """Where GMRES stops: when it finds x `alone`, and when it finds the adjoint y too, `paired`."""
+    """Where GMRES stops: when amplitudes come from x `alone`, and when the adjoint y is `paired` with it."""
 
     alone: float
     paired: float
@@ -47,44 +48,47 @@ class ApproximateSolver:
     def iterations(self) -> int:
         return self._gmres.iterations
 
-    def solve(self, b: Complexes) -> Complexes:
-        return self._solved(b, b[:, :0], self._residuals.alone)[0][0]
+    def solve(self, b: LowRank) -> Complexes:
+        return self._solved(b.basis, b.basis[:, :0], b.weights, self._residuals.alone)[0][0]
 
-    def solve_transposed(self, b: Complexes) -> Complexes:
-        return self._solved(b[:, :0], b, self._residuals.alone)[0][1]
+    def solve_transposed(self, c: LowRank) -> Complexes:
+        return self._solved(c.basis[:, :0], c.basis, c.weights, self._residuals.paired)[0][1]
 
-    def solve_with(self, b: Complexes, c: Complexes) -> tuple[Complexes, Complexes | None]:
-        """With y at hand, cᵀx + yᵀ(b − Z x) errs by the product of the two residuals, so both can stop early.
-
-        x is moved along c̄ until cᵀx is that value, which takes out the part of its error that c can see.
-        """
+    def solve_with(self, b: LowRank, c: LowRank) -> tuple[Complexes, Complexes | None]:
+        """With y at hand, cᵀx + yᵀ(b − Z x) errs by the product of the two residuals, so both can stop early."""
+        residual = self._residuals.paired
         if self._symmetric and c is b:
-            (x, _), (residual, _) = self._solved(b, b[:, :0], self._residuals.paired)
-            x += b.conj() @ (x.T @ residual)
+            (x, _), (left, _) = self._solved(b.basis, b.basis[:, :0], b.weights, residual)
+            x += self._correction(b, x, left)
             return x, x
-        if not b.shape[1] == c.shape[1] <= FEW_COLUMNS:
+        if not b.rank == c.rank <= FEW_COLUMNS:
             return self.solve(b), None
-        (x, y), (residual, adjoint_residual) = self._solved(b, c, self._residuals.paired)
-        return x + c.conj() @ (y.T @ residual), y + b.conj() @ (x.T @ adjoint_residual)
+        (x, y), (left, adjoint_left) = self._solved(b.basis, c.basis, np.eye(b.rank, dtype=complex), residual)
+        return x + self._correction(c, y, left), y + self._correction(b, x, adjoint_left)
 
-    def _solved(self, b: Complexes, c: Complexes, residual: float) -> tuple[list[Complexes], list[Complexes]]:
-        """As `GMRES.solve`, in groups of as many columns as the memory gives a useful space to."""
-        columns, operator = max(b.shape[1], c.shape[1]), self._operator
-        each = (b.size + c.size) // columns * operator.dtype.itemsize
-        wanted = np.clip(_MOST_BYTES / each, MOST_STEPS, _MOST_VECTORS)
-        vectors = int(max(2, min(wanted, 0.7 * operator.team.free_memory() / each)))
-        groups, progress = runs(columns, max(1, vectors // _STEPS_OF_A_BLOCK)), Progress("Solving")
-        solutions, residuals = ([np.zeros_like(side) for side in (b, c)] for _ in range(2))
-        for number, group in enumerate(groups):
+    def _correction(self, c: LowRank, y: Complexes, residual: LowRank) -> Complexes:
+        """The move along c̄ that adds yᵀ · residual to cᵀx. It takes out the part of x's error that c can see."""
+        return c.basis.conj() @ (self._operator.team.summed(y.T @ residual.basis) @ residual.weights)
 
-            def report(share: float, done: int = number) -> None:
-                progress.update((done + share) / len(groups), f"iteration {self.iterations}")
+    def _solved(
+        self, b: Complexes, c: Complexes, weights: Complexes, residual: float
+    ) -> tuple[list[Complexes], list[LowRank]]:
+        """As `GMRES.solve`, with as large a space as is useful and fits."""
+        operator, width = self._operator, len(weights)
+        entries = (b.shape[1] + c.shape[1]) // width * len(operator.centres) / operator.team.size
+        each = entries * operator.dtype.itemsize
+        wanted = min(max(_vectors_in(_MOST_BYTES, each), _MOST_FOR_ONE), _MOST_FOR_ONE * width, _MOST_VECTORS)
+        # GMRES keeps the solutions and the residuals beside the space, and a step has copies of its own.
+        spare = 0.7 * operator.team.free_memory() - each * (2 * width + 6 * min(width, _STEP))
+        vectors = max(2, min(wanted, _vectors_in(spare, each)))
+        budget = Budget(vectors, most=max(1, vectors // _VECTORS_EACH), fewest=1, step=_STEP)
+        solutions, residuals = self._gmres.solve(b, c, unit_columns(weights), residual, budget)
+        return [np.asarray(side, complex) for side in solutions], residuals
 
-            steps = min(MOST_STEPS, vectors // (group.stop - group.start) - 1)
-            found = self._gmres.solve(b[:, group], c[:, group], residual, steps, report)
-            for whole, part in zip([*solutions, *residuals], [*found[0], *found[1]], strict=True):
-                whole[:, group] = part
-        return solutions, residuals
+
+def _vectors_in(memory: float, each: float) -> int:
+    """n vectors take n · each bytes, and the two small matrices of their space 32 n²."""
+    return int((np.sqrt(each**2 + 128 * max(memory, 0)) - each) / 64)
 
 
 class Escalation:
@@ -108,13 +112,13 @@ class Escalation:
     def iterations(self) -> int:
         return self._spent + (self._solver.iterations if self._solver else 0)
 
-    def solve(self, b: Complexes) -> Complexes:
+    def solve(self, b: LowRank) -> Complexes:
         return self._run(lambda solver: solver.solve(b))
 
-    def solve_transposed(self, b: Complexes) -> Complexes:
-        return self._run(lambda solver: solver.solve_transposed(b))
+    def solve_transposed(self, c: LowRank) -> Complexes:
+        return self._run(lambda solver: solver.solve_transposed(c))
 
-    def solve_with(self, b: Complexes, c: Complexes) -> tuple[Complexes, Complexes | None]:
+    def solve_with(self, b: LowRank, c: LowRank) -> tuple[Complexes, Complexes | None]:
         return self._run(lambda solver: solver.solve_with(b, c))
 
     def _run(self, work: Callable[[SystemSolver], Result]) -> Result:

@@ -1,7 +1,7 @@
 """A sparse matrix made of small dense blocks, which BLAS multiplies at the speed of memory."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from mdao_rcs.arrays import Integers, Numbers
 from mdao_rcs.codegen.compiler import cached_jit
+from mdao_rcs.parallel.partition import Halo, Partition
 from mdao_rcs.resources import Map
 
 # Its rows, its columns and its entries.
@@ -42,15 +43,25 @@ class Panel:
 
 
 class BlockSparse:
-    """A square matrix. No two of its blocks have a row in common."""
+    """A square matrix, of which each rank has the blocks in its own rows. No two blocks have a row in common."""
 
-    def __init__(self, panels: Sequence[Panel], dtype: np.dtype[Any]) -> None:
-        self._panels, self.dtype, self._kernel = panels, dtype, _compiled(dtype.name)
+    def __init__(self, panels: Sequence[Panel], dtype: np.dtype[Any], rows: Partition) -> None:
+        self._wanted = np.unique(
+            np.concatenate([np.zeros(0, np.int64), *(panel.columns for panel in panels)])
+        )
+        self._panels = [
+            replace(
+                panel, rows=panel.rows - rows.own.start, columns=np.searchsorted(self._wanted, panel.columns)
+            )
+            for panel in panels
+        ]
+        self._halo, self.dtype, self._kernel = Halo(rows, self._wanted), dtype, _compiled(dtype.name)
 
     def products(self, x: Numbers, y: Numbers, threads: Map) -> tuple[Numbers, Numbers]:
-        """A x and Aᵀy, from one pass over A. Each is (N, columns), and may have no columns."""
+        """A x and Aᵀy, from one pass over A. Each is (own rows, columns), and may have no columns."""
         x, y = (np.ascontiguousarray(vectors.T, self.dtype) for vectors in (x, y))
-        forward, backward = np.zeros_like(x), np.zeros_like(y)
+        forward, backward = np.zeros_like(x), np.zeros((len(y), len(self._wanted)), self.dtype)
+        x = self._halo.fetched(x)
 
         def multiply(panel: Panel) -> Numbers:
             share = np.zeros((len(y), len(panel.columns)), self.dtype)
@@ -60,7 +71,7 @@ class BlockSparse:
 
         for panel, share in zip(self._panels, threads(multiply, self._panels), strict=True):
             backward[:, panel.columns] += share
-        return forward.T, backward.T
+        return forward.T, self._halo.returned(backward).T
 
 
 @cache

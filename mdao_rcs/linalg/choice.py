@@ -8,13 +8,15 @@ import numpy as np
 
 from mdao_rcs.arrays import Complexes
 from mdao_rcs.errors import InputError
-from mdao_rcs.linalg.gmres import GMRES
+from mdao_rcs.linalg.gmres import GMRES, Budget
+from mdao_rcs.linalg.low_rank import LowRank
 from mdao_rcs.linalg.lu import LU, MixedLU
 from mdao_rcs.linalg.matrix import Matrix
 from mdao_rcs.linalg.protocol import FEW_COLUMNS, TOLERANCE, NotConvergedError, Solver
-from mdao_rcs.linalg.scalapack import ScaLAPACK
+from mdao_rcs.linalg.scalapack import ScaLAPACK, is_indexable
 from mdao_rcs.linalg.schwarz import Patches
 from mdao_rcs.parallel.library import scalapack
+from mdao_rcs.parallel.team import Team
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +41,9 @@ class ExactGMRES:
         return self.solve_both(b[:, :0], b)[1]
 
     def solve_both(self, b: Complexes, c: Complexes) -> list[Complexes]:
-        return self.gmres.solve(b, c, TOLERANCE, _steps(max(b.shape[1], c.shape[1])))[0]
+        width = max(b.shape[1], c.shape[1])
+        budget = Budget((_steps(width) + 1) * width, most=width, fewest=width, step=width)
+        return self.gmres.solve(b, c, np.eye(width, dtype=complex), TOLERANCE, budget)[0]
 
 
 class ChosenSolver:
@@ -53,28 +57,28 @@ class ChosenSolver:
         self._solver: Solver | None = None
         self.used, self.iterations = "", 0
 
-    def solve(self, b: Complexes) -> Complexes:
-        return self._run(lambda solver: solver.solve(b), b)
+    def solve(self, b: LowRank) -> Complexes:
+        return self._run(lambda solver: solver.solve(b.basis), b)
 
-    def solve_transposed(self, b: Complexes) -> Complexes:
-        return self._run(lambda solver: solver.solve_transposed(b), b)
+    def solve_transposed(self, c: LowRank) -> Complexes:
+        return self._run(lambda solver: solver.solve_transposed(c.basis), c)
 
-    def solve_with(self, b: Complexes, c: Complexes) -> tuple[Complexes, Complexes | None]:
+    def solve_with(self, b: LowRank, c: LowRank) -> tuple[Complexes, Complexes | None]:
         if self._symmetric and c is b:
             x = self.solve(b)
             return x, x
 
         def work(solver: Solver) -> tuple[Complexes, Complexes | None]:
-            if isinstance(solver, ExactGMRES) and b.shape[1] == c.shape[1] <= FEW_COLUMNS:
-                x, y = solver.solve_both(b, c)
+            if isinstance(solver, ExactGMRES) and b.rank == c.rank <= FEW_COLUMNS:
+                x, y = solver.solve_both(b.basis, c.basis)
                 return x, y
-            return solver.solve(b), None
+            return solver.solve(b.basis), None
 
         return self._run(work, b)
 
-    def _run(self, work: Callable[[Solver], Result], b: Complexes) -> Result:
+    def _run(self, work: Callable[[Solver], Result], b: LowRank) -> Result:
         try:
-            return work(self._ready(self._choice(*b.shape)))
+            return work(self._ready(self._choice(len(self._matrix.centres), b.rank)))
         except NotConvergedError as error:
             log.log(
                 logging.INFO if self._name == "auto" else logging.WARNING, "%s; falling back to LU", error
@@ -92,7 +96,7 @@ class ChosenSolver:
             return self._name
         if team.size == 1:
             return quickest(size, columns, self._symmetric, spare=team.free_memory() / (16 * size**2))
-        if not all(team.gathered(_has_scalapack())):
+        if not can_factor(size, team):
             return "gmres"
         return quickest(size, columns, self._symmetric, team.free_memory() / (16 * size**2), ("lu", "gmres"))
 
@@ -146,6 +150,11 @@ def estimated_times(size: int, columns: int, symmetric: bool) -> dict[str, float
 def _steps(columns: int) -> int:
     """Iterations to a cycle of GMRES. Many columns need few."""
     return min(MOST_ITERATIONS, 12 + 600 // columns)
+
+
+def can_factor(size: int, team: Team) -> bool:
+    """Whether these ranks have an LU for a matrix of this order, if memory allows."""
+    return team.size == 1 or (is_indexable(size, team.size) and all(team.gathered(_has_scalapack())))
 
 
 def _has_scalapack() -> bool:

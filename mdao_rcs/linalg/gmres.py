@@ -1,17 +1,19 @@
-"""Block GMRES. All right-hand sides share one Krylov space and one pass over the matrix an iteration.
+"""Restarted block GMRES. Right-hand sides share one Krylov space, and one pass over the matrix an iteration.
 
-A pass is limited by the speed of memory, so several columns cost little more than one. That is the gain over
-SciPy's GMRES, which takes one column at a time; `benchmarks/solvers.py` measures it.
+Sharing the space saves products, and a pass is limited by the speed of memory, so several columns cost little more
+than one. That is the gain over SciPy's GMRES, which takes one column at a time; `benchmarks/solvers.py` measures it.
 """
 
 import logging
-from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
-from mdao_rcs.arrays import Complexes, Floats, Numbers, runs
+from mdao_rcs.arrays import Complexes, Numbers
+from mdao_rcs.linalg import tall
+from mdao_rcs.linalg.krylov import KrylovSpace, Preconditioned
+from mdao_rcs.linalg.low_rank import LowRank, principal_directions
 from mdao_rcs.linalg.protocol import LinearOperator, NotConvergedError
 from mdao_rcs.linalg.schwarz import Patches, Schwarz
 from mdao_rcs.resources import Map, thread_pool
@@ -19,149 +21,110 @@ from mdao_rcs.timing import Progress
 
 log = logging.getLogger(__name__)
 
-Product = Callable[[Numbers], Numbers]
-# The shares of a residual and of its target that are left, as an iteration reports them.
-Report = Callable[[float], None]
 
-# Entries of the Krylov vectors to a thread's task. It is fixed, and so is the order of every sum.
-_BAND = 8192
+@dataclass(frozen=True)
+class Budget:
+    """What a cycle may use.
+
+    vectors:      in its Krylov space
+    most, fewest: the directions that share the space; after a stall it takes fewer, to give each more room
+    step:         those of them that one iteration expands
+    """
+
+    vectors: int
+    most: int
+    fewest: int
+    step: int
 
 
 class GMRES:
-    """Leaves the operator as it is. It restarts for as long as each cycle cuts the residual by `least_gain`."""
+    """Leaves the operator as it is. It restarts for as long as each cycle cuts its residual by `least_gain`.
+
+    iterations: the steps so far, each of one or more directions
+    products:   those directions
+    """
 
     def __init__(self, operator: LinearOperator, patches: Patches, least_gain: float) -> None:
         self._operator, self._least_gain = operator, least_gain
         self.preconditioner = Schwarz(operator, patches)
-        self.iterations = 0
+        self.iterations = self.products = 0
 
     def solve(
-        self, b: Complexes, c: Complexes, residual: float, steps: int, report: Report | None = None
-    ) -> tuple[list[Complexes], list[Complexes]]:
-        """[x, y] with Z x = b and Zᵀy = c, and their true residuals, each under `residual` of its column.
+        self, b: Complexes, c: Complexes, weights: Complexes, residual: float, budget: Budget
+    ) -> tuple[list[Numbers], list[LowRank]]:
+        """[x, y] with Z x = b and Zᵀy = c, and their true residuals. Times `weights`, those have norms under `residual`.
 
         Either b or c may have no columns. Otherwise both have the same few: the two matrices have one spectrum,
-        so stacked as one system they need no more iterations than either. A cycle has at most so many `steps`.
-        `report` is told after each which share of the work is done.
+        so stacked as one system they need no more iterations than either.
         """
-        nothing, given = b[:, :0], [side.size > 0 for side in (b, c)]
+        operator, given = self._operator, [side.shape[1] > 0 for side in (b, c)]
 
-        def unstacked(stacked: Numbers) -> list[Numbers]:
-            parts = iter(np.split(stacked, sum(given)))
-            return [next(parts) if is_given else nothing for is_given in given]
+        def unstacked(lines: Numbers) -> list[Numbers]:
+            parts = iter(np.split(lines.T, sum(given)))
+            return [next(parts) if is_given else b[:, :0] for is_given in given]
 
-        def on_stacked(owner: LinearOperator | Schwarz, threads: Map, stacked: Numbers) -> Numbers:
-            x, y = unstacked(stacked)
+        def on_stacked(owner: LinearOperator | Schwarz, threads: Map, lines: Numbers) -> Numbers:
+            x, y = unstacked(lines)
             return _stacked(*owner.products(x, y, threads))
 
         with thread_pool() as threads:
-            product, precondition = (
-                partial(on_stacked, f, threads) for f in (self._operator, self.preconditioner)
-            )
-            cycle = partial(self._cycle, product, precondition, threads, steps)
-            found = self._restarted(
-                product, cycle, _stacked(b, c), residual, report or Progress("Solving").update
-            )
-        return unstacked(found[0]), unstacked(found[1])
+            product, precondition = (partial(on_stacked, f, threads) for f in (operator, self.preconditioner))
+            is_flexible = self.preconditioner.dtype != operator.dtype
+            system = Preconditioned(product, precondition, is_flexible, operator.team, threads)
+            lines = np.array(_stacked(b, c), operator.dtype, order="C")
+            room = min(budget.vectors, sum(given) * len(operator.centres) + len(lines))
+            x, shares = self._restarted(system, lines, weights, residual, replace(budget, vectors=room))
+        return unstacked(x), [LowRank(side, shares) for side in unstacked(lines)]
 
     def _restarted(
-        self, product: Product, cycle: Callable[..., Numbers], b: Complexes, wanted: float, report: Report
-    ) -> tuple[Complexes, Complexes]:
-        norms = np.linalg.norm(b, axis=0)
-        # The cycle's own measure of the residual drifts from the true one by round-off, so it aims lower.
-        aim = wanted / (1.1 if wanted > 1e-9 else 2)
-        x, residual, left = np.zeros_like(b), b, 1.0
-        while left > wanted:
-            x += cycle(residual, norms, aim, report)
-            residual = b - product(x)
-            before, left = left, self._operator.team.shared((np.linalg.norm(residual, axis=0) / norms).max())
-            if not left <= max(before / self._least_gain, wanted):
-                raise NotConvergedError(
-                    f"GMRES stalls at a residual of {left:.1e}, where it needs {wanted:.1e}"
-                )
-        return x, residual
+        self, system: Preconditioned, lines: Numbers, weights: Complexes, wanted: float, budget: Budget
+    ) -> tuple[Numbers, Complexes]:
+        """x, and the lines' shares in its residual. The lines come in as b's, and are overwritten.
 
-    def _cycle(
-        self,
-        product: Product,
-        precondition: Product,
-        threads: Map,
-        steps: int,
-        b: Complexes,
-        norms: Floats,
-        aim: float,
-        report: Report,
-    ) -> Numbers:
-        """Minimise the residual over a growing space, until each column's is under `aim` times its norm.
-
-        If the preconditioner has less precision than the operator, its results are kept too (flexible GMRES).
+        Each cycle takes as many of the residuals' strongest directions as the budget allows. So many looks in little
+        memory are solved a group at a time, and a restart works only on what is left to do.
         """
-        (size, width), team, dtype = b.shape, self._operator.team, self._operator.dtype
-        steps = max(1, min(steps, size // width - 1))
-        room, is_flexible = (steps + 1) * width, self.preconditioner.dtype != dtype
-        # Rows of these are touched, and so take memory, only as the space grows.
-        basis, searched = np.zeros((room, size), dtype), np.zeros((room * is_flexible, size), dtype)
-        rotation, triangle = np.zeros((2, room, room), dtype=complex)
-        basis[:width], start = _normalised(b.T)
-        rotation[:width, :width] = np.eye(width)
-
-        for step in range(steps):
-            old, new = slice(step * width, (step + 1) * width), slice((step + 1) * width, (step + 2) * width)
-            direction = precondition(basis[old].T)
-            if is_flexible:
-                searched[old] = direction.T
-            basis[new] = product(direction).T
-            upper = _orthogonalise(basis[new], basis[: new.start], threads)
-            basis[new], lower = _normalised(basis[new])
-
-            # Keep the Hessenberg matrix triangular: rotation · Hessenberg = triangle.
-            upper = rotation[: new.start, : new.start] @ upper
-            turn, tail = np.linalg.qr(np.vstack([upper[old], lower]), mode="complete")
-            triangle[: old.start, old], triangle[old, old] = upper[: old.start], tail[:width]
-            rotation[new, new] = np.eye(width)
-            rotation[old.start : new.stop, : new.stop] = (
-                turn.conj().T @ rotation[old.start : new.stop, : new.stop]
+        team, threads, progress = system.team, system.threads, Progress("Solving")
+        # A cycle's own measure of the residual drifts from the true one by round-off, so it aims lower.
+        margin, most, digits_in_all = 1.1 if wanted > 1e-9 else 2, budget.most, 0.0
+        x, shares = np.zeros_like(lines), tall.orthonormalise(lines, team, threads)
+        while True:
+            turn, lost = team.shared(principal_directions(shares @ weights))
+            if lost[0] <= wanted:
+                return x, shares
+            count = min(np.count_nonzero(lost > wanted / margin / 2), most)
+            tall.combine(turn, lines, threads, out=lines)
+            shares = turn.conj().T @ shares
+            own = team.shared(shares[:count] @ weights)
+            before, others = np.linalg.norm(own, axis=0).max(), np.append(lost, 0)[count]
+            # The directions that are left out take their part of the residual that is allowed.
+            aim = min(
+                np.sqrt(max((wanted / margin) ** 2 - others**2, (wanted / margin / 2) ** 2)), before / 4
             )
-            self.iterations += 1
-            left = team.shared((np.linalg.norm(rotation[new, :width] @ start, axis=0) / norms).max())
-            if not left > aim:
-                break
-            report(np.log(left) / np.log(aim))
 
-        log.debug("GMRES took %d iterations for %d columns, to a residual of %.1e", step + 1, width, left)
-        used = slice(new.start)
-        if not team.shared(np.abs(triangle.diagonal()[used]).min() > 0):
-            raise NotConvergedError("GMRES broke down")
-        weights = solve_triangular(triangle[used, used], rotation[used, :width] @ start, check_finite=False)
-        combination = (weights.T.astype(dtype) @ (searched if is_flexible else basis)[used]).T
-        return combination if is_flexible else precondition(combination)
+            digits = np.log10(np.maximum(lost * margin / wanted, 1))
+            digits_in_all = max(digits_in_all, digits.sum())
+            space = KrylovSpace(system, lines[:count], own, max(budget.vectors, 2 * count))
+            for left in space.residuals(team.shared(aim), budget.step):
+                self.iterations += 1
+                to_do = digits.sum() - digits[:count].sum() * np.log(before / left) / np.log(before / aim)
+                progress.update(1 - to_do / digits_in_all, f"iteration {self.iterations}")
+            log.debug("GMRES took %d products for %d directions", space.expanded, count)
+            self.products, change = self.products + space.expanded, space.solution()
+            del space
+
+            x += tall.combine(shares[:count], change, threads)
+            lines[:count] -= system.product(change)
+            triangle = tall.orthonormalise(lines, team, threads)
+            shares, left = triangle @ shares, np.linalg.norm(triangle[:, :count] @ own, axis=0).max()
+            if not team.shared(left <= max(before / self._least_gain, aim * margin)):
+                if count <= budget.fewest or not np.isfinite(left):
+                    raise NotConvergedError(
+                        f"GMRES stalls at a residual of {left:.1e}, where it needs {wanted:.1e}"
+                    )
+                most = max(count // 4, budget.fewest)
 
 
 def _stacked(x: Numbers, y: Numbers) -> Numbers:
-    return np.hstack([x.T, y.T]).T if x.size and y.size else x if x.size else y
-
-
-def _orthogonalise(rows: Numbers, basis: Numbers, threads: Map) -> Complexes:
-    """Take the basis's rows out of `rows`, in place, and return H with old rowsᵀ = basisᵀ H + new rowsᵀ.
-
-    Gram-Schmidt runs twice, since once loses orthogonality. Each band meets the second while it is in cache.
-    """
-    bands = runs(rows.shape[1], _BAND)
-
-    def sweep(known: Numbers | None, measure: bool, band: slice) -> Numbers | int:
-        if known is not None:
-            rows[:, band] -= known.T @ basis[:, band]
-        return (basis[:, band] @ rows[:, band].conj().T).conj() if measure else 0
-
-    first = np.asarray(sum(threads(partial(sweep, None, True), bands)))
-    second = np.asarray(sum(threads(partial(sweep, first, True), bands)))
-    list(threads(partial(sweep, second, False), bands))
-    return np.asarray(first + second, dtype=complex)
-
-
-def _normalised(rows: Numbers) -> tuple[Numbers, Numbers]:
-    """Orthonormal rows Q, and R with rowsᵀ = Qᵀ R."""
-    if len(rows) == 1 and (norm := np.linalg.norm(rows)) > 0:
-        return rows * (1 / norm), np.full((1, 1), norm)
-    orthonormal, triangle = np.linalg.qr(rows.T)
-    return orthonormal.T, triangle
+    """As lines."""
+    return np.hstack([x.T, y.T]) if x.shape[1] and y.shape[1] else x.T if x.shape[1] else y.T

@@ -1,60 +1,125 @@
 """Many right-hand sides as combinations of a few. A sweep's plane waves span far fewer dimensions than looks."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.sparse import csr_array, eye_array
 
-from mdao_rcs.arrays import Complexes, Floats, Integers
+from mdao_rcs.arrays import Complexes, Floats, Integers, runs
+from mdao_rcs.linalg import tall
+from mdao_rcs.parallel.partition import Partition
+from mdao_rcs.parallel.team import ALONE, Team
+from mdao_rcs.resources import Map, thread_pool
 
-_STEP = 12
+_STEP = 16
 _ROUND_OFF = 1e-13
+# Columns are made a batch at a time: at most so many, and at most so many numbers on a rank.
+_BATCH, _BATCH_NUMBERS = 256, 2**24
 
 
 @dataclass(frozen=True)
 class LowRank:
-    """The (N, L) matrix basis @ weights."""
+    """The (N, L) matrix basis @ weights. Each rank holds its own rows of the basis."""
 
     basis: Complexes
     weights: Complexes
+
+    @property
+    def rank(self) -> int:
+        return len(self.weights)
 
     def columns(self, chosen: Integers) -> Complexes:
         return self.basis @ self.weights[:, chosen]
 
 
 def compress(b: Complexes, tolerance: float = 0.0) -> LowRank:
-    """An orthonormal basis that holds each column of b to a tolerance, or to round-off. b is overwritten."""
-    norms = _norms(b)
-    scale = 1 / np.where(norms > 0, norms, 1)
-    found = _range(b, scale, max(tolerance / 2, _ROUND_OFF))
-    if not tolerance:
-        return found
-    turn, strengths, mixes = np.linalg.svd(found.weights * scale, full_matrices=False)
-    # What the worst column would lose if the basis ended before each direction.
-    lost = np.sqrt(np.cumsum(np.abs(strengths[:, None] * mixes)[::-1] ** 2, axis=0)[::-1].max(axis=1))
-    kept = turn[:, : max(1, np.count_nonzero(lost > tolerance / 2))]
-    return LowRank(found.basis @ kept, kept.conj().T @ found.weights)
+    """An orthonormal basis that holds each column of b to a tolerance of its norm, or to round-off."""
+    return compress_made(lambda chosen: b[:, chosen], b.shape[1], Partition(ALONE, len(b)), tolerance)
 
 
-def _range(b: Complexes, scale: Floats, tolerance: float) -> LowRank:
-    """The randomised range finder, a few directions at a time. It leaves in b what the basis lacks."""
-    size, count = b.shape
-    if count <= _STEP:
-        basis, weights = np.linalg.qr(b)
-        return LowRank(basis, weights)
+def compress_made(
+    make: Callable[[Integers], Complexes], count: int, rows: Partition, tolerance: float
+) -> LowRank:
+    """`compress`, for columns that are never all held. make(chosen) gives this rank's rows of those, in a new array."""
+    team, each = rows.team, max(_STEP, min(_BATCH, _BATCH_NUMBERS * rows.team.size // rows.count))
+    basis, weights = np.zeros((0, rows.own.stop - rows.own.start), complex), np.zeros((0, count), complex)
+    batches = len(runs(count, each))
+    for chosen in (np.arange(first, count, batches) for first in range(batches)):
+        lines = np.ascontiguousarray(make(chosen).T)
+        with thread_pool() as threads:
+            basis, shares = _extended(basis, lines, rows, max(tolerance / 2, _ROUND_OFF), threads)
+        weights = np.pad(weights, [(0, len(basis) - len(weights)), (0, 0)])
+        weights[:, chosen] = shares
+    if tolerance:
+        turn, lost = principal_directions(unit_columns(weights))
+        kept = team.shared(turn[:, : max(1, np.count_nonzero(lost > tolerance / 2))])
+        basis, weights = kept.T @ basis, kept.conj().T @ weights
+    return LowRank(basis.T, team.shared(weights))
 
-    random = np.random.default_rng(0)
-    basis, weights = np.zeros((size, 0), dtype=complex), np.zeros((0, count), dtype=complex)
-    while not len(weights) or (len(weights) < min(b.shape) and (_norms(b) * scale).max() > tolerance):
-        width = min(_STEP, min(b.shape) - len(weights))
-        new = b @ (scale[:, None] * random.standard_normal((count, width)))
-        for _ in range(2):
-            new = np.linalg.qr(new - basis @ (new.conj().T @ basis).conj().T)[0]
-        shares = new.conj().T @ b
-        for start in range(0, size, 1024):
-            b[start : start + 1024] -= new[start : start + 1024] @ shares
-        basis, weights = np.hstack([basis, new]), np.vstack([weights, shares])
-    return LowRank(basis, weights)
+
+def skeleton_of_products(a: Complexes, b: Complexes, tolerance: float) -> tuple[Integers, Any]:
+    """A few columns l, and the mixes, (few, L), that make every column's outer product aₗ bₗᵀ from theirs.
+
+    This is Cholesky's factorisation, with pivots, of the products' Gram matrix. That squares the tolerance, so for a
+    small one every column is kept.
+    """
+    count = a.shape[1]
+    if tolerance**2 < _ROUND_OFF:
+        return np.arange(count), eye_array(count, format="csr")
+    scale = np.linalg.norm(a, axis=0) * np.linalg.norm(b, axis=0)
+    a, b, lost = unit_columns(a), unit_columns(b), (scale > 0) * 1.0
+    chosen, factor = list[int](), np.zeros((min(count, len(a) * len(b)), count), dtype=complex)
+    while (n := len(chosen)) < len(factor) and lost[pivot := int(lost.argmax())] > tolerance**2:
+        gram = (a[:, pivot].conj() @ a) * (b[:, pivot].conj() @ b)
+        factor[n] = (gram - factor[:n, pivot].conj() @ factor[:n]) / np.sqrt(lost[pivot])
+        lost -= np.abs(factor[n]) ** 2
+        chosen.append(pivot)
+    mixes = solve_triangular(factor[:n, chosen], factor[:n]) * scale / scale[chosen, None]
+    return np.array(chosen, dtype=np.int64), csr_array(mixes)
 
 
-def _norms(b: Complexes) -> Floats:
-    return np.asarray(np.sqrt(np.einsum("ij,ij->j", b.real, b.real) + np.einsum("ij,ij->j", b.imag, b.imag)))
+def principal_directions(columns: Complexes) -> tuple[Complexes, Floats]:
+    """A unitary matrix of the directions that the columns take, the strongest first, and what is lost without each.
+
+    That is the norm of the worst column's part along that direction and all later ones.
+    """
+    turn, strengths, mixes = np.linalg.svd(columns, full_matrices=len(columns) > columns.shape[1])
+    parts = np.abs(strengths[:, None] * mixes) ** 2
+    return turn, np.sqrt(np.cumsum(parts[::-1], axis=0)[::-1].max(axis=1))
+
+
+def unit_columns(columns: Complexes) -> Complexes:
+    """Columns of zeros stay so."""
+    norms = np.linalg.norm(columns, axis=0)
+    return np.asarray(columns / np.where(norms > 0, norms, 1))
+
+
+def _extended(
+    basis: Complexes, lines: Complexes, rows: Partition, tolerance: float, threads: Map
+) -> tuple[Complexes, Complexes]:
+    """The basis with enough lines added to hold these too, and their weights in it.
+
+    This is the randomised range finder, a few directions at a time. It leaves in `lines` what the basis lacks.
+    """
+    team, random, norms = rows.team, np.random.default_rng(0), _norms(lines, rows.team)
+    if not len(basis) and len(lines) <= min(_STEP, rows.count):
+        return lines, tall.orthonormalise(lines, team, threads)
+    scale, most = 1 / np.where(norms > 0, norms, 1), min(rows.count, len(basis) + len(lines))
+    shares = [tall.orthogonalise(lines, basis, team, threads)] if len(basis) else []
+    while not len(basis) or (len(basis) < most and (_norms(lines, team) * scale).max() > tolerance):
+        mixes = random.standard_normal((len(lines), min(_STEP, most - len(basis))))
+        new = tall.combine(scale[:, None] * mixes, lines, threads)
+        tall.orthonormalise(new, team, threads)
+        tall.orthogonalise(new, basis, team, threads)
+        tall.orthonormalise(new, team, threads)
+        shares.append(tall.orthogonalise(lines, new, team, threads))
+        basis = np.vstack([basis, new])
+    return basis, np.vstack(shares)
+
+
+def _norms(lines: Complexes, team: Team) -> Floats:
+    reals = lines.view(float)
+    return np.asarray(np.sqrt(team.summed(np.einsum("ij,ij->i", reals, reals))))

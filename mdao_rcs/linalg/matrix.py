@@ -10,6 +10,7 @@ import numpy as np
 from mdao_rcs.arrays import Complexes, Floats, Integers, runs
 from mdao_rcs.linalg.two_way import both_products
 from mdao_rcs.parallel.layout import Layout
+from mdao_rcs.parallel.partition import Partition
 from mdao_rcs.parallel.team import ALONE, Team
 from mdao_rcs.resources import Map
 
@@ -37,11 +38,20 @@ class Matrix:
     def layout(self) -> Layout:
         return Layout.of(len(self.centres), self.team.size, self.team.rank)
 
+    @cached_property
+    def rows(self) -> Partition:
+        """How the vectors are shared out."""
+        return Partition(self.team, len(self.centres))
+
     def block(self, unknowns: Integers) -> Complexes:
         return self.assemble(unknowns) if self.assemble else self.share[np.ix_(unknowns, unknowns)]
 
     def products(self, x: Complexes, y: Complexes, threads: Map) -> tuple[Complexes, Complexes]:
         rows, columns = self.layout.rows.unknowns, self.layout.columns.unknowns
+        x, y = (
+            self.rows.whole(side) if side.shape[1] else np.zeros((self.rows.count, 0), complex)
+            for side in (x, y)
+        )
         forward, backward = np.zeros(x.shape, dtype=complex), np.zeros(y.shape, dtype=complex)
         x, y = x[columns].astype(complex), y[rows].astype(complex)
         bands = runs(len(self.share), len(self.share) // _BANDS + 1)
@@ -52,4 +62,4 @@ class Matrix:
         else:
             for part in threads(lambda band: y[band].T @ self.share[band], bands):
                 backward[columns] += part.T
-        return self.team.summed(forward), self.team.summed(backward)
+        return self.team.summed(forward)[self.rows.own], self.team.summed(backward)[self.rows.own]

@@ -5,6 +5,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from mdao_rcs.arrays import Complexes, Floats, Integers, Numbers
+from mdao_rcs.linalg.low_rank import LowRank
 from mdao_rcs.parallel.team import Team
 from mdao_rcs.resources import Map
 
@@ -15,11 +16,11 @@ FEW_COLUMNS = 4
 
 
 class LinearOperator(Protocol):
-    """A matrix Z, whether or not its entries are stored. Vectors are (N, columns), and whole on every rank."""
+    """A matrix Z, whether or not its entries are stored. Vectors are (N, columns), and each rank has its own rows."""
 
     @property
     def centres(self) -> Floats:
-        """(N, 3) the unknowns' places."""
+        """(N, 3) the places of all unknowns."""
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -27,7 +28,7 @@ class LinearOperator(Protocol):
 
     @property
     def team(self) -> Team:
-        """The ranks that share it."""
+        """The ranks that share it. The `Partition` of its unknowns says which rows are whose."""
 
     def products(self, x: Numbers, y: Numbers, threads: Map) -> tuple[Numbers, Numbers]:
         """Z x and Zᵀy. The two have the same number of columns, or one of them has none."""
@@ -37,7 +38,7 @@ class LinearOperator(Protocol):
 
 
 class Solver(Protocol):
-    """Right-hand sides and solutions are (N, columns)."""
+    """An exact one. Right-hand sides and solutions are (N, columns), and each rank has its own rows."""
 
     def solve(self, b: Complexes) -> Complexes:
         """x with Z x = b."""
@@ -46,8 +47,12 @@ class Solver(Protocol):
         """x with Zᵀ x = b: the plain transpose, not the conjugate one."""
 
 
-class SystemSolver(Solver, Protocol):
-    """A solver that falls back on others until one has an answer."""
+class SystemSolver(Protocol):
+    """A solver that falls back on others until one has an answer.
+
+    It solves for the orthonormal basis of some right-hand sides, as closely as their weights need. Each rank gives and
+    gets its own rows.
+    """
 
     @property
     def used(self) -> str:
@@ -57,11 +62,14 @@ class SystemSolver(Solver, Protocol):
     def iterations(self) -> int:
         """Those of GMRES, in all solves so far."""
 
-    def solve_with(self, b: Complexes, c: Complexes) -> tuple[Complexes, Complexes | None]:
-        """x with Z x = b, and y with Zᵀy = c if that comes cheaply with it, as where Z is symmetric and c is b.
+    def solve(self, b: LowRank) -> Complexes:
+        """x with Z x = b."""
 
-        The columns of each are orthonormal.
-        """
+    def solve_transposed(self, c: LowRank) -> Complexes:
+        """y with Zᵀy = c."""
+
+    def solve_with(self, b: LowRank, c: LowRank) -> tuple[Complexes, Complexes | None]:
+        """x, and y too if that comes cheaply with it, as where Z is symmetric and c is b."""
 
 
 class NotConvergedError(ArithmeticError):

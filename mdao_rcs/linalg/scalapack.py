@@ -12,8 +12,22 @@ from mdao_rcs.errors import TooLargeError
 from mdao_rcs.linalg.lu import require_regular
 from mdao_rcs.linalg.matrix import Matrix
 from mdao_rcs.parallel.launch import mpi
-from mdao_rcs.parallel.layout import BLOCK, Axis
+from mdao_rcs.parallel.layout import BLOCK, Axis, Layout
 from mdao_rcs.parallel.library import scalapack
+
+
+def is_indexable(size: int, ranks: int) -> bool:
+    """ScaLAPACK counts a rank's entries in 32 bits. The first rank has the most."""
+    layout = Layout.of(size, ranks, 0)
+    return len(layout.rows.places) * len(layout.columns.places) < 2**31
+
+
+def check_indexable(size: int, ranks: int) -> None:
+    if not is_indexable(size, ranks):
+        raise TooLargeError(
+            f"ScaLAPACK cannot index over 2³¹ entries, or 34 GB, on one rank, so {size:,} unknowns need more "
+            f'than {max(ranks, size**2 // 2**31):,} of them. Use more ranks, or solver="fft"'
+        )
 
 
 class ScaLAPACK:
@@ -27,10 +41,7 @@ class ScaLAPACK:
         self._matrix, self._down, self._across = matrix, matrix.layout.columns, matrix.layout.rows
         size, status = self._down.count, np.zeros(1, dtype=np.int32)
         self._pivots = np.zeros(size + BLOCK, dtype=np.int32)
-        if matrix.share.size >= 2**31:
-            raise TooLargeError(
-                "ScaLAPACK cannot index over 2³¹ entries, or 34 GB, on one rank. Use more ranks"
-            )
+        check_indexable(size, matrix.team.size)
         with self._grid() as grid:
             _call(
                 "pzgetrf_", size, size, matrix.share, 1, 1, self._descriptor(grid, size), self._pivots, status
@@ -38,10 +49,10 @@ class ScaLAPACK:
         require_regular(any(matrix.team.gathered(bool(status[0]))))
 
     def solve(self, b: Complexes) -> Complexes:
-        return self._solved(b"T", b[self._across.order], self._down)
+        return self._solved(b"T", self._matrix.rows.whole(b)[self._across.order], self._down)
 
     def solve_transposed(self, b: Complexes) -> Complexes:
-        return self._solved(b"N", b[self._down.order], self._across)
+        return self._solved(b"N", self._matrix.rows.whole(b)[self._down.order], self._across)
 
     def _solved(self, operation: bytes, b: Complexes, answer: Axis) -> Complexes:
         size, width = b.shape
@@ -56,7 +67,7 @@ class ScaLAPACK:
             raise RuntimeError(f"ScaLAPACK refused argument {-status[0]} of pzgetrs")
         x = np.zeros(b.shape, dtype=complex)
         x[np.ix_(answer.order[rows], columns)] = own
-        return self._matrix.team.summed(x)
+        return self._matrix.team.summed(x)[self._matrix.rows.own]
 
     def _descriptor(self, grid: Numbers, width: int) -> Numbers:
         leading = max(1, len(self._down.places))

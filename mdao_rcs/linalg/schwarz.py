@@ -8,10 +8,10 @@ from scipy.spatial import KDTree
 
 from mdao_rcs.arrays import Integers, Numbers, runs
 from mdao_rcs.errors import InputError
-from mdao_rcs.geometry.clusters import clusters
 from mdao_rcs.linalg.block_sparse import Block, BlockSparse, Panel
 from mdao_rcs.linalg.lu import LU
 from mdao_rcs.linalg.protocol import LinearOperator, NotConvergedError
+from mdao_rcs.parallel.partition import Partition
 from mdao_rcs.resources import Map, in_threads
 from mdao_rcs.timing import with_progress
 
@@ -40,7 +40,7 @@ class Schwarz:
     """An approximation to Z⁻¹. Each patch keeps only its own unknowns' values."""
 
     def __init__(self, operator: LinearOperator, patches: Patches) -> None:
-        centres, self._team, self.dtype = operator.centres, operator.team, patches.dtype
+        centres, self.dtype = operator.centres, patches.dtype
         tree, count = KDTree(centres, balanced_tree=False), min(patches.neighbours, len(centres))
 
         def invert(own: Integers) -> Block:
@@ -52,15 +52,14 @@ class Schwarz:
                 raise NotConvergedError("a patch of the preconditioner is singular") from error
             return own, wide, factors.solve_transposed(np.eye(len(wide), len(own), dtype=patches.dtype)).T
 
-        mine = self._team.mine(clusters(centres, patches.size))
+        rows = Partition(operator.team, len(centres))
+        mine = rows.clusters(centres, patches.size)
         tasks = runs(len(mine), min(len(mine) // _PANELS + 1, _MOST_PATCHES_TO_A_PANEL))
-        with self._team.together():
-            panels = in_threads(lambda run: Panel.of([invert(own) for own in mine[run]]), tasks)
-            self._inverse = BlockSparse(
-                list(with_progress("Building the preconditioner", panels, len(tasks))), patches.dtype
-            )
+        with operator.team.together():
+            made = in_threads(lambda run: Panel.of([invert(own) for own in mine[run]]), tasks)
+            panels = list(with_progress("Building the preconditioner", made, len(tasks)))
+        self._inverse = BlockSparse(panels, patches.dtype, rows)
 
     def products(self, b: Numbers, c: Numbers, threads: Map) -> tuple[Numbers, Numbers]:
         """About Z⁻¹b and Z⁻ᵀc."""
-        x, y = self._inverse.products(b, c, threads)
-        return self._team.summed(x), self._team.summed(y)
+        return self._inverse.products(b, c, threads)

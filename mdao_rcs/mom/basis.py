@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array, vstack
 
-from mdao_rcs.arrays import Floats, Map
+from mdao_rcs.arrays import Floats, Integers, Map
 from mdao_rcs.mom.surface import Surface
 
 EVEN, ODD = 1, -1
@@ -28,6 +28,17 @@ class Basis:
     @property
     def size(self) -> int:
         return len(self.centres)
+
+    @property
+    def triangles(self) -> Integers:
+        """The own records that its functions lie on."""
+        return np.asarray(np.unique(self.test.indices // 3), np.int64)
+
+    def part(self, unknowns: slice) -> "Basis":
+        """A run of its functions."""
+        if unknowns.stop - unknowns.start == self.size:
+            return self
+        return Basis(self.parity, self.test[:, unknowns], self.source[:, unknowns], self.centres[unknowns])
 
     @classmethod
     def of(cls, surface: Surface, parity: int = EVEN) -> "Basis":
@@ -57,3 +68,8 @@ class Basis:
         source = vstack([test, parity * test], format="csc") if mesh.symmetry else test
         edges = mesh.topology.edges[mesh.topology.edge_of.ravel()[plus[ranked]]]
         return cls(parity, test, source, mesh.vertices.real[edges].mean(axis=1))
+
+
+def halves_of(records: Integers) -> Integers:
+    """The numbers of their half functions."""
+    return (3 * records[:, None] + np.arange(3)).ravel()

@@ -44,7 +44,7 @@ def check_resolution(mesh: Mesh, wavelength: float, combined: bool) -> None:
         )
 
 
-def dense_memory(size: int, matrices: float = 0, vectors: int = 0) -> float:
+def dense_memory(size: int, matrices: float = 0, vectors: float = 0) -> float:
     """Bytes for so many complex matrices and vectors of this order."""
     return 16 * size * (matrices * size + vectors) + WORKSPACE
 

@@ -7,15 +7,17 @@ import numpy as np
 from scipy.constants import mu_0, speed_of_light
 from scipy.sparse import csc_array, eye_array
 
-from mdao_rcs.arrays import Complexes, Floats, Integers
-from mdao_rcs.mom.assembly import add_block, fill
+from mdao_rcs.arrays import Complexes, Floats, Integers, Numbers, runs
+from mdao_rcs.mom.assembly import add_block, fill, prepare
 from mdao_rcs.mom.basis import Basis
 from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.integral import Integral
 from mdao_rcs.mom.surface import Surface
+from mdao_rcs.resources import in_threads
 
 ETA = mu_0 * speed_of_light
 _ALL = slice(None)
+_TESTED_TOGETHER = 4096
 
 
 @dataclass(frozen=True)
@@ -83,13 +85,24 @@ class Problem:
 
     def excitation(self, basis: Basis, waves: Floats) -> Complexes:
         """V, (planes, N, waves)."""
-        tested = fill(self.plane_wave, waves, _each(waves), self.surface.records, basis.source * self.share)
-        return tested.swapaxes(1, 2)
+        return self._tested(waves, self.surface.records, basis.source * self.share)
 
     def reception(self, functions: csc_array, waves: Floats) -> Complexes:
         """c, (planes, N, waves), for the functions of a basis's `source` map or of any other."""
-        return fill(self.plane_wave, waves, _each(waves), self.surface.receiving, functions).swapaxes(1, 2)
+        return self._tested(waves, self._receiving, functions)
 
+    @cached_property
+    def _receiving(self) -> Numbers:
+        return self.surface.receiving
 
-def _each(waves: Floats) -> csc_array:
-    return eye_array(len(waves), format="csc")
+    def _tested(self, waves: Floats, records: Numbers, functions: csc_array) -> Complexes:
+        """Threads take runs of the functions, since the waves may be few."""
+        prepare(self.plane_wave, records)
+        each, count = eye_array(len(waves), format="csc"), functions.shape[1]
+        lines = np.zeros((1 + np.iscomplexobj(records), len(waves), count), dtype=complex)
+
+        def test(run: slice) -> None:
+            add_block(lines[:, :, run], self.plane_wave, waves, each, records, functions[:, run])
+
+        list(in_threads(test, runs(count, _TESTED_TOGETHER)))
+        return lines.swapaxes(1, 2)

@@ -50,6 +50,10 @@ class Surface:
         records[:, COORDINATES:] = 1, 0
         return records
 
+    def with_images(self, triangles: Integers) -> Integers:
+        """The numbers of some own records, and then those of their images."""
+        return np.concatenate([triangles, triangles + len(self.order)]) if self.mesh.symmetry else triangles
+
     def to_records(self, directions: Floats) -> Floats:
         """How the records' coordinates change, (S, D, 9), as the vertices move along directions, (D, n, 3)."""
         corners = self.wavenumber * self.mesh.pinned(directions)[:, self.mesh.triangles[self.order]]

@@ -36,6 +36,13 @@ def mpi() -> Any:
     return module
 
 
+def pickling(comm: Any) -> Any:
+    """The communicator with mpi4py's other way to send objects, which does not stop at 2 GiB."""
+    from mpi4py.util import pkl5
+
+    return pkl5.Intracomm(comm)
+
+
 def _imported() -> Any:
     try:
         import mpi4py

@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from typing import Any
 
+from mdao_rcs.parallel.launch import pickling
 from mdao_rcs.parallel.team import DEFAULT, Team, Thing
 
 
@@ -78,4 +79,4 @@ def _send(comm: Any, order: Any) -> Any:
     arrival = comm.Ibarrier()
     while not arrival.Test():
         time.sleep(0.001)
-    return comm.bcast(order)
+    return pickling(comm).bcast(order)

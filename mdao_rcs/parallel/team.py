@@ -6,16 +6,20 @@ import socket
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from math import prod
 from typing import Any, TypeVar
 
 import numpy as np
 
-from mdao_rcs.arrays import Numbers
+from mdao_rcs.arrays import Numbers, runs
 from mdao_rcs.errors import InputError
-from mdao_rcs.parallel.launch import mpi
+from mdao_rcs.parallel.launch import mpi, pickling
 from mdao_rcs.resources import at_most_threads, free_memory
 
 Thing = TypeVar("Thing")
+
+# Bytes to a call of MPI, whose counts have 32 bits in many libraries. Longer arrays go in pieces.
+_LONGEST_MESSAGE = 2**30
 
 
 class Team:
@@ -69,8 +73,16 @@ class Team:
 
     def meet(self, error: BaseException | None = None) -> None:
         """Wait for all ranks. If any has come with an error, raise the first such here too."""
-        if self.size == 1 or not self.comm.allreduce(error is not None):
-            return
+        self.most(0, error)
+
+    def most(self, count: int, error: BaseException | None = None) -> int:
+        """The largest of the ranks' counts. They `meet` in the same call."""
+        if self.size == 1:
+            return count
+        largest = np.empty(2, dtype=np.int64)
+        self.comm.Allreduce(np.array([count, error is not None], dtype=np.int64), largest, mpi().MAX)
+        if not largest[1]:
+            return int(largest[0])
         rank, first = next(
             (n, e) for n, e in enumerate(self.comm.allgather(_portable(error))) if e is not None
         )
@@ -82,7 +94,7 @@ class Team:
     def shared(self, value: Thing) -> Thing:
         """The first rank's value. Any decision that round-off could sway goes through here."""
         self.meet()
-        return value if self.size == 1 else self.comm.bcast(value)
+        return value if self.size == 1 else pickling(self.comm).bcast(value)
 
     def agreed(self, name: str, values: Numbers) -> Numbers:
         """The first rank's copy of an input that every rank must have been given alike."""
@@ -98,17 +110,35 @@ class Team:
     def gathered(self, value: Thing) -> list[Thing]:
         """Every rank's value."""
         self.meet()
-        return [value] if self.size == 1 else self.comm.allgather(value)
+        return [value] if self.size == 1 else pickling(self.comm).allgather(value)
 
     def summed(self, part: Numbers) -> Numbers:
         """The sum of the ranks' arrays, the same to the last bit on each."""
         if self.size == 1:
             return part
-        part, total = np.ascontiguousarray(part), np.empty(part.shape, part.dtype)
+        flat, total = part.ravel(), np.empty(part.size, part.dtype)
         self.meet()
-        self.comm.Reduce(part, total)
-        self.comm.Bcast(total)
-        return total
+        for piece in runs(part.size, _LONGEST_MESSAGE // part.itemsize):
+            self.comm.Reduce(flat[piece], total[piece])
+            self.comm.Bcast(total[piece])
+        return total.reshape(part.shape)
+
+    def exchanged(self, parts: Sequence[Numbers], shapes: Sequence[Sequence[int]]) -> list[Numbers]:
+        """Send parts[n] to rank n, and return what each rank sent to this one, which has these shapes."""
+        own, step = parts[self.rank], max(1, _LONGEST_MESSAGE // (parts[0].itemsize * self.size))
+        sent = [np.empty(0, own.dtype) if n == self.rank else part.ravel() for n, part in enumerate(parts)]
+        lengths = np.array([0 if n == self.rank else prod(shape) for n, shape in enumerate(shapes)])
+        received, done, longest = [], 0, 1
+        while done < longest:
+            pieces, counts = [flat[done : done + step] for flat in sent], np.clip(lengths - done, 0, step)
+            outgoing, incoming = np.concatenate(pieces), np.empty(counts.sum(), own.dtype)
+            longest = self.most(lengths.max())
+            if longest:
+                self.comm.Alltoallv([outgoing, [len(piece) for piece in pieces]], [incoming, counts])
+            received.append(np.split(incoming, np.cumsum(counts)[:-1]))
+            done += step
+        flats = received[0] if len(received) == 1 else map(np.concatenate, zip(*received, strict=True))
+        return [own if n == self.rank else flat.reshape(shapes[n]) for n, flat in enumerate(flats)]
 
     def mine(self, tasks: Sequence[Thing]) -> Sequence[Thing]:
         """This rank's share, dealt out in turn."""

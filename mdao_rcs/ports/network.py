@@ -27,6 +27,8 @@ from mdao_rcs.mom.operators.choice import choose_operator
 from mdao_rcs.mom.operators.protocol import Job
 from mdao_rcs.mom.problem import ETA, Problem
 from mdao_rcs.mom.system import Waves
+from mdao_rcs.parallel.partition import Partition
+from mdao_rcs.parallel.team import ALONE
 
 
 @dataclass(frozen=True)
@@ -97,8 +99,8 @@ class Network:
         operator = choose_operator(Job(equations, ends.waves, ports=ends.gaps.shape[-1]), solver, tolerance)
         problem, systems, products = Problem.of(equations), [], []
         for basis, (u,) in ends.vectors(problem):
-            sides = compress(u.copy(), operator.rank_tolerance)
-            solved = operator.solver(problem, basis).solve_with(sides.basis, sides.basis)[0] @ sides.weights
+            sides = compress(u, operator.rank_tolerance)
+            solved = operator.solver(problem, basis).solve_with(sides, sides)[0] @ sides.weights
             systems.append(_Solved(basis, solved, ends, problem.share))
             products.append(problem.share * u.T @ solved)
         self.operator, self._units = operator.name, ends.units(problem)
@@ -142,6 +144,10 @@ class _Solved:
     solved: Complexes
     ends: Ends
     share: float
+
+    @property
+    def rows(self) -> Partition:
+        return Partition(ALONE, self.basis.size)
 
     @property
     def currents(self) -> LowRank:

@@ -32,9 +32,8 @@ def scattered(seed, sides, width=10, dtype=np.complex128, count=60):
 
 
 def potentials(lattice, positions, densities, threads=map):
-    values = Points(lattice, positions, curl=False).spread(densities[:, :4].copy(), threads)
-    Convolution(lattice, kernel).apply(values, threads)
-    return values
+    convolution, points = Convolution(lattice, kernel), Points(lattice, positions, curl=False)
+    return convolution.apply(points.spread(densities[:, :4].copy(), convolution.zeros(), threads), threads)
 
 
 @pytest.mark.parametrize(("width", "dtype", "error"), [(6, np.complex64, 1e-4), (10, np.complex128, 1e-8)])
@@ -63,10 +62,12 @@ def test_slopes_and_curl_are_those_of_the_direct_sum(seed):
 @given(SEEDS, SIDES)
 def test_spreading_is_the_transpose_of_gathering(seed, sides):
     positions, lattice, densities = scattered(seed, sides)
-    points, values = Points(lattice, positions, curl=True), lattice.zeros()
+    points, values = Points(lattice, positions, curl=True), np.zeros((*lattice.shape, 4), complex)
     values[...] = np.random.default_rng(seed).standard_normal((*values.shape, 2)) @ [1, 1j]
     expected = np.sum(points.gather(values, ALL) * densities)
-    assert np.sum(points.spread(densities, map) * values) == pytest.approx(expected, rel=1e-11)
+    assert np.sum(points.spread(densities, np.zeros_like(values), map) * values) == pytest.approx(
+        expected, rel=1e-11
+    )
 
 
 def test_threads_change_no_bit():

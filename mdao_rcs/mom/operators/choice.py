@@ -9,6 +9,7 @@ from scipy.constants import speed_of_light
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh, require_mesh
 from mdao_rcs.inputs import one_of, positive
+from mdao_rcs.linalg.scalapack import check_indexable
 from mdao_rcs.mom.equations import Equations, choose_equations
 from mdao_rcs.mom.limits import check_memory
 from mdao_rcs.mom.operators.dense import DenseOperator
@@ -30,7 +31,9 @@ def choose_operator(job: Job, solver: str, tolerance: float | None) -> Operator:
     """The operator that `solver` names. For "auto" it is the quickest that fits."""
     solver, tolerance = job.team.shared(checked_solver(solver, tolerance))
     if solver == "scalapack" or (job.team.size > 1 and solver in ("lu", "mixed")):
-        scalapack()  # If it is missing, say so before the fill.
+        # If ScaLAPACK cannot do it, say so before the fill.
+        check_indexable(job.size, job.team.size)
+        scalapack()
     if _may_be_fft(job, solver):
         # On a vast mesh, even the plan would keep the user waiting.
         least = LEAST_BYTES_EACH * job.size / job.team.size

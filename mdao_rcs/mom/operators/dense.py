@@ -30,11 +30,11 @@ class DenseOperator:
     def memory(self) -> float:
         job = self.job
         matrices = job.systems * (1 + extra_memory(self.name, job.size)) / job.team.size
-        return dense_memory(job.size, matrices, vectors=2 * job.columns)
+        return dense_memory(job.size, matrices, vectors=self._vectors / job.team.size)
 
     @property
     def cure(self) -> str:
-        if 2 * self.job.columns > self.job.systems * self.job.size:
+        if self._vectors > self.job.systems * self.job.size:
             return FEWER_LOOKS
         return 'Use solver="fft", a coarser mesh or a half model, or more machines under MPI'
 
@@ -45,6 +45,10 @@ class DenseOperator:
         spare = (job.team.free_memory() - self.memory) / dense_memory(job.size, matrices=1)
         products = estimated_times(*shape)[quickest(*shape, spare)]
         return job.systems * job.size**2 * (_FILL_AND_SWEEP + _PRODUCT * products) / job.team.size
+
+    @property
+    def _vectors(self) -> int:
+        return 4 * self.job.rank(self.rank_tolerance)
 
     def solver(self, problem: Problem, basis: Basis) -> SystemSolver:
         """Each rank fills only its own entries."""

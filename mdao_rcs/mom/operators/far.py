@@ -10,15 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from mdao_rcs.arrays import Complexes, Floats, Numbers, runs
+from mdao_rcs.arrays import Complexes, Floats, Integers, Numbers, runs
 from mdao_rcs.codegen import loops
 from mdao_rcs.codegen.compiler import across_lanes, aligned, cached_jit, compiled, into_lanes, out_of_lanes
 from mdao_rcs.codegen.lanes import WIDTH
 from mdao_rcs.grid.convolution import Convolution
 from mdao_rcs.grid.lattice import COMPONENTS, Lattice
 from mdao_rcs.grid.points import Points
+from mdao_rcs.mom.basis import halves_of
 from mdao_rcs.mom.operators.fft_plan import Plan
 from mdao_rcs.mom.problem import Problem
+from mdao_rcs.parallel.team import Team
 from mdao_rcs.physics.moments import MOMENTS, TEST_FACTORS
 from mdao_rcs.physics.triangle import COORDINATES
 from mdao_rcs.resources import Map, in_threads, thread_pool
@@ -29,38 +31,47 @@ _TASK = 4096
 
 
 class FarPart:
-    """Vectors here are on the half functions: 3T on the test side and 3S on the source side."""
+    """Each rank of the team brings some of the mesh's own `triangles`, with their images, and they share the grid.
 
-    def __init__(self, problem: Problem, plan: Plan) -> None:
+    Vectors here are on the half functions of a side's `triangles`.
+    """
+
+    def __init__(self, problem: Problem, plan: Plan, team: Team, triangles: Integers) -> None:
         surface, points = problem.surface, problem.equations.quadrature.points
-        self._axes = plan.axes
-        tests, sources = (_turned(records, plan.axes) for records in (surface.own, surface.receiving))
-        lattice = plan.lattice(sources[:, :COORDINATES].reshape(-1, 3))
-        self._convolution = Convolution(lattice, lambda distance: plan.split.smooth(distance) / (4 * np.pi))
-        self.tests = _Side(lattice, tests, points, TEST_FACTORS[: COMPONENTS if problem.symmetric else None])
-        self.sources = _Side(lattice, sources, points, (1,) * COMPONENTS)
+        self._axes, sources = plan.axes, surface.with_images(triangles)
+        tests, receiving = (
+            _turned(records, plan.axes) for records in (surface.own[triangles], surface.receiving)
+        )
+        corners = receiving[:, :COORDINATES].reshape(-1, 3, 3)
+        whole, brick = (
+            plan.lattice(corners[some].reshape(-1, 3))
+            for some in (slice(None), sources if len(sources) else 0)
+        )
+        self._convolution = Convolution(whole, lambda r: plan.split.smooth(r) / (4 * np.pi), team, brick)
+        self.tests = _Side(
+            brick, triangles, tests, points, TEST_FACTORS[: COMPONENTS if problem.symmetric else None]
+        )
+        self.sources = _Side(brick, sources, receiving[sources], points, (1,) * COMPONENTS)
 
     def product(self, vector: Numbers, transposed: bool, threads: Map) -> Numbers:
         origin, target = (self.tests, self.sources) if transposed else (self.sources, self.tests)
         return target.tested(self._potentials(origin, vector, threads), threads)
 
-    def gradient(self, left: Complexes, right: Complexes) -> Floats:
-        """As `Operator.gradient`."""
-        bars = np.zeros((self.sources.count, COORDINATES))
-        for _, run, part in self._bars(left, right, imaginary=False):
-            bars[run] += part
-        return bars
+    def gradient(self, left: Complexes, right: Complexes, bars: Floats) -> None:
+        """Add these triangles' part of `Operator.gradient` to `bars`."""
+        for _, triangles, part in self._bars(left, right, imaginary=False):
+            bars[triangles] += part
 
     def tangent(self, changes: Floats, left: Complexes, right: Complexes) -> Complexes:
-        """As `Operator.tangent`. A form's gradient costs no more than one direction would, so it serves all."""
+        """Their part of `Operator.tangent`. A form's gradient costs no more than one direction, so it serves all."""
         forms = np.zeros((changes.shape[1], left.shape[1]), dtype=complex)
-        for form, run, part in self._bars(left, right, imaginary=True):
-            forms[:, form] += np.einsum("tdx,tx->d", changes[run], part)
+        for form, triangles, part in self._bars(left, right, imaginary=True):
+            forms[:, form] += np.einsum("tdx,tx->d", changes[triangles], part)
         return forms
 
     def _bars(
         self, left: Complexes, right: Complexes, imaginary: bool
-    ) -> Iterator[tuple[int, slice, Numbers]]:
+    ) -> Iterator[tuple[int, Integers, Numbers]]:
         """Pieces of each form's gradient. Each side moves in the potentials of the other, which are held fixed."""
         compiled(MOMENTS, loops.adjoint)
         count = left.shape[1]
@@ -71,25 +82,27 @@ class FarPart:
                     # Seeds can be far outside single precision's range.
                     if not (scale := np.abs(other).max()):
                         continue
-                    bars = partial(
-                        moving.bars, self._potentials(fixed, other / scale, threads), own, imaginary
-                    )
+                    potentials = self._potentials(fixed, other[fixed.halves] / scale, threads)
+                    bars = partial(moving.bars, potentials, own[moving.halves], imaginary)
                     for run, part in zip(moving.tasks, threads(bars, moving.tasks), strict=True):
-                        yield form, run, scale * _turned(part, self._axes.T)
+                        yield form, moving.triangles[run], scale * _turned(part, self._axes.T)
 
     def _potentials(self, side: "_Side", vector: Numbers, threads: Map) -> Numbers:
-        values = side.spread(vector, threads)
-        self._convolution.apply(values, threads)
-        return values
+        return self._convolution.apply(side.spread(vector, self._convolution.zeros(), threads), threads)
 
 
 class _Side:
     """Triangles as points on the lattice. Each channel is a line of `physics.moments`, times its factor."""
 
     def __init__(
-        self, lattice: Lattice, records: Floats, points: Floats, factors: tuple[complex, ...]
+        self,
+        lattice: Lattice,
+        triangles: Integers,
+        records: Floats,
+        points: Floats,
+        factors: tuple[complex, ...],
     ) -> None:
-        self.count, self.tasks = len(records), runs(len(records), _TASK)
+        self.triangles, self.halves, self.tasks = triangles, halves_of(triangles), runs(len(records), _TASK)
         self._records, self._rows = records, across_lanes(points)
         self._factors = np.array(factors, lattice.dtype)
         self._moments = np.empty((len(records), len(points), len(factors), 3), lattice.real)
@@ -106,16 +119,16 @@ class _Side:
             _compiled(f, lattice.dtype.name) for f in (_to_points, _to_halves)
         )
 
-    def spread(self, vector: Numbers, threads: Map) -> Numbers:
+    def spread(self, vector: Numbers, values: Numbers, threads: Map) -> Numbers:
         halves = np.ascontiguousarray(vector, self._factors.dtype).reshape(-1, 3)
         densities = np.empty(self._moments.shape[:3], halves.dtype)
         arrays = self._moments, halves, densities
         list(threads(lambda run: self._to_points(self._factors, *(a[run] for a in arrays)), self.tasks))
-        return self._points.spread(densities.reshape(-1, len(self._factors)), threads)
+        return self._points.spread(densities.reshape(-1, len(self._factors)), values, threads)
 
     def tested(self, values: Numbers, threads: Map) -> Numbers:
         """The transpose of `spread`."""
-        halves = np.empty((self.count, 3), self._factors.dtype)
+        halves = np.empty((len(self.triangles), 3), self._factors.dtype)
 
         def test(run: slice) -> None:
             self._to_halves(self._factors, self._moments[run], halves[run], self._fields(values, run))

@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from mdao_rcs.arrays import Complexes, Floats, Integers, Numbers
+from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.grid.convolution import Convolution
-from mdao_rcs.linalg.approximate import FEWEST_STEPS, ApproximateSolver, Escalation
+from mdao_rcs.linalg.approximate import FEWEST_VECTORS, ApproximateSolver, Escalation
 from mdao_rcs.linalg.protocol import SystemSolver
 from mdao_rcs.linalg.schwarz import Patches
 from mdao_rcs.mom.basis import Basis
@@ -19,9 +18,11 @@ from mdao_rcs.mom.operators.far import FarPart
 from mdao_rcs.mom.operators.fft_plan import Candidate, Plan, candidates
 from mdao_rcs.mom.operators.near import NearPart
 from mdao_rcs.mom.operators.protocol import Job
+from mdao_rcs.mom.operators.split_matrix import Sharing, SplitMatrix
 from mdao_rcs.mom.problem import Problem
-from mdao_rcs.parallel.team import Team
-from mdao_rcs.resources import Map, threads
+from mdao_rcs.parallel.partition import Partition
+from mdao_rcs.parallel.team import ALONE
+from mdao_rcs.resources import threads
 
 # A patch's size and its margin of neighbours: at first, and when GMRES has stalled with those.
 _PATCHES, _STRONG_PATCHES = (150, 60), (600, 250)
@@ -46,6 +47,7 @@ class FFTOperator:
     tolerance: float
     candidate: Candidate
     patch_sizes: tuple[int, int] = _PATCHES
+    ranks_take_looks: bool = False
     name: str = "fft"
 
     @classmethod
@@ -74,7 +76,7 @@ class FFTOperator:
         """With so many unknowns like the job's."""
         job, itemsize = self.job, self._plan.dtype.itemsize
         held = (itemsize + 0.2) * self.candidate.entries + self._patches.bytes_each
-        krylov = itemsize * FEWEST_STEPS * (1 if job.equations.symmetric else 2)
+        krylov = itemsize * FEWEST_VECTORS * (1 if job.equations.symmetric else 2)
         each = job.systems * (held / job.team.size + _BYTES_EACH * itemsize / 8) + krylov
         return unknowns * each + self._lattice_memory + self._looks_memory + WORKSPACE
 
@@ -103,12 +105,23 @@ class FFTOperator:
         return Escalation(self._filled(problem, basis), self._remedies(problem, basis), advice)
 
     def gradient(self, problem: Problem, left: Complexes, right: Complexes) -> Floats:
-        near = NearPart(problem, self._plan.split, self.job.team).gradient(left, right)
-        return near + FarPart(problem, self._plan).gradient(left, right)
+        bars = NearPart(problem, self._plan.split, self.job.team).gradient(left, right)
+        far, forms = self._far_part(problem, left.shape[1])
+        far.gradient(left[:, forms], right[:, forms], bars)
+        return self.job.team.summed(bars)
 
     def tangent(self, problem: Problem, changes: Floats, left: Complexes, right: Complexes) -> Complexes:
-        near = NearPart(problem, self._plan.split, self.job.team).tangent(changes, left, right)
-        return near + FarPart(problem, self._plan).tangent(changes, left, right)
+        found = NearPart(problem, self._plan.split, self.job.team).tangent(changes, left, right)
+        far, forms = self._far_part(problem, left.shape[1])
+        found[:, forms] += far.tangent(changes, left[:, forms], right[:, forms])
+        return self.job.team.summed(found)
+
+    def _far_part(self, problem: Problem, forms: int) -> tuple[FarPart, slice]:
+        """This rank's share of the derivatives: all triangles for some forms, or some triangles for all forms."""
+        team, triangles = self.job.team, np.arange(len(problem.surface.own))
+        if self.ranks_take_looks:
+            return FarPart(problem, self._plan, ALONE, triangles), Partition(team, forms).own
+        return FarPart(problem, self._plan, team, triangles[Partition(team, len(triangles)).own]), slice(None)
 
     @property
     def _plan(self) -> Plan:
@@ -119,16 +132,23 @@ class FFTOperator:
         return Patches(*self.patch_sizes, self._plan.dtype)
 
     @property
+    def _grid_ranks(self) -> int:
+        """Those that share one grid."""
+        return 1 if self.ranks_take_looks else self.job.team.size
+
+    @property
     def _is_small(self) -> bool:
-        return Convolution.memory(self.candidate.lattice, 1) < _SMALL_LATTICE
+        return self._grid_ranks == 1 and Convolution.memory(self.candidate.lattice, 1) < _SMALL_LATTICE
 
     @property
     def _lattice_memory(self) -> float:
-        return Convolution.memory(self.candidate.lattice, threads() if self._is_small else 1)
+        return Convolution.memory(
+            self.candidate.lattice, threads() if self._is_small else 1, self._grid_ranks
+        )
 
     @property
     def _looks_memory(self) -> float:
-        return 16 * self.job.size * 4 * self.job.columns
+        return 16 * self.job.size * 4 * self.job.rank(self.rank_tolerance) / self.job.team.size
 
     def _seconds_for(self, rank: int) -> float:
         job, entries = self.job, self.candidate.entries
@@ -142,7 +162,9 @@ class FFTOperator:
 
     def _filled(self, problem: Problem, basis: Basis) -> Callable[[], SystemSolver]:
         """Fills the operator now, and leaves the preconditioner to the call."""
-        matrix = SplitMatrix(problem, basis, self._plan, self.job.team, self._is_small)
+        matrix = SplitMatrix(
+            problem, basis, self._plan, self.job.team, Sharing(self.ranks_take_looks, self._is_small)
+        )
         return partial(
             ApproximateSolver, self.name, matrix, problem.symmetric, self._patches, self._plan.residuals
         )
@@ -166,40 +188,3 @@ class FFTOperator:
             elif not has_tried_patches:
                 has_tried_patches = True
                 yield words, lambda chosen=operator: chosen._filled(problem, basis)()  # type: ignore[misc]
-
-
-class SplitMatrix:
-    """A `LinearOperator`: Z for one basis. With `by_column`, each thread takes whole far products."""
-
-    def __init__(self, problem: Problem, basis: Basis, plan: Plan, team: Team, by_column: bool) -> None:
-        self.centres, self.team, self._by_column, self._threads = basis.centres, team, by_column, threads()
-        self.dtype: np.dtype[Any] = plan.dtype
-        rough = replace(problem.equations, quadrature=problem.equations.quadrature.rough)
-        self._rough, self._basis = Problem(rough, problem.surface), basis
-        self._near = NearPart(problem, plan.split, team).matrix(basis, plan.dtype)
-        self._far = FarPart(problem, plan)
-        # To and from the half functions, on the source side and then on the test side.
-        maps = [signs.astype(plan.dtype) for signs in (basis.source, basis.test)]
-        self._to_halves, self._to_unknowns = [m.tocsr() for m in maps], [m.T for m in maps]
-
-    def products(self, x: Numbers, y: Numbers, spread: Map) -> tuple[Numbers, Numbers]:
-        results = self._near.products(x, y, spread)
-
-        def add_far(inner: Map, task: tuple[bool, int]) -> None:
-            transposed, column = task
-            halves = self._to_halves[transposed] @ (x, y)[transposed][:, column].astype(
-                self.dtype, copy=False
-            )
-            tested = self._far.product(halves, transposed, inner)
-            results[transposed][:, column] += self._to_unknowns[not transposed] @ tested
-
-        tasks = self.team.mine([(side, n) for side in (False, True) for n in range((x, y)[side].shape[1])])
-        if self._by_column and len(tasks) >= self._threads:
-            list(spread(partial(add_far, map), tasks))
-        else:
-            for task in tasks:
-                add_far(spread, task)
-        return self.team.summed(results[0]), self.team.summed(results[1])
-
-    def block(self, unknowns: Integers) -> Complexes:
-        return self._rough.block(self._basis, unknowns)

@@ -12,11 +12,12 @@ from mdao_rcs.codegen.lanes import WIDTH
 from mdao_rcs.geometry.clusters import clusters
 from mdao_rcs.linalg.block_sparse import Block, BlockSparse, Panel
 from mdao_rcs.mom.assembly import add_block, prepare
-from mdao_rcs.mom.basis import Basis
+from mdao_rcs.mom.basis import Basis, halves_of
 from mdao_rcs.mom.integral import Integral
 from mdao_rcs.mom.operators.neighbours import STORED_TOGETHER, Neighbours
 from mdao_rcs.mom.problem import Problem
 from mdao_rcs.mom.sweeps import adjoint_sweep, tangent_mode, tangent_sweep
+from mdao_rcs.parallel.partition import Partition
 from mdao_rcs.parallel.team import Team
 from mdao_rcs.physics.split import Split
 from mdao_rcs.physics.triangle import COORDINATES
@@ -40,20 +41,21 @@ class NearPart:
     def matrix(self, basis: Basis, dtype: np.dtype[Any]) -> BlockSparse:
         """This rank's rows."""
         prepare(self._integral, self._surface.records)
-        groups = self._team.mine(clusters(basis.centres, _FILLED_TOGETHER))
+        partition = Partition(self._team, basis.size)
+        groups = partition.clusters(basis.centres, _FILLED_TOGETHER)
         blocks = partial(self._blocks, basis, basis.source.tocsr(), dtype)
         tasks = runs(len(groups), min(len(groups) // _PANELS + 1, _MOST_GROUPS_TO_A_PANEL))
         panels = in_threads(lambda run: Panel.of([b for rows in groups[run] for b in blocks(rows)]), tasks)
-        return BlockSparse(list(with_progress("Filling the near part", panels, len(tasks))), dtype)
+        return BlockSparse(list(with_progress("Filling the near part", panels, len(tasks))), dtype, partition)
 
     def gradient(self, left: Complexes, right: Complexes) -> Floats:
-        """As `Operator.gradient`: the inner-loop adjoint."""
+        """This rank's part of `Operator.gradient`: the inner-loop adjoint."""
         self._integral.prepare(loops.adjoint)
         records, tasks = self._surface.records, self._tasks()
 
         def sweep(tests: Integers) -> tuple[Integers, Floats, Floats]:
             sources = self._sources(tests)
-            sides = records[tests], left[_halves(tests)], records[sources], right[_halves(sources)]
+            sides = records[tests], left[halves_of(tests)], records[sources], right[halves_of(sources)]
             return sources, *adjoint_sweep(self._integral, *sides)
 
         bars = np.zeros((len(records), COORDINATES))
@@ -61,22 +63,22 @@ class NearPart:
         for (sources, test_bars, source_bars), tests in zip(swept, tasks, strict=True):
             bars[tests] += test_bars
             bars[sources] += source_bars
-        return self._team.summed(bars)
+        return bars
 
     def tangent(self, changes: Floats, left: Complexes, right: Complexes) -> Complexes:
-        """As `Operator.tangent`."""
+        """This rank's part of `Operator.tangent`."""
         self._integral.prepare(tangent_mode(changes.shape[1]))
         records, tasks = self._surface.records, self._tasks()
 
         def sweep(tests: Integers) -> Complexes:
             sources = self._sources(tests)
-            rows = records[tests], changes[tests], left[_halves(tests)]
+            rows = records[tests], changes[tests], left[halves_of(tests)]
             return tangent_sweep(
-                self._integral, *rows, records[sources], changes[sources], right[_halves(sources)]
+                self._integral, *rows, records[sources], changes[sources], right[halves_of(sources)]
             )
 
         swept = with_progress("Sweeping the near pairs", in_threads(sweep, tasks), len(tasks))
-        return self._team.summed(sum(swept, np.zeros((changes.shape[1], right.shape[1]), dtype=complex)))
+        return sum(swept, np.zeros((changes.shape[1], right.shape[1]), dtype=complex))
 
     def _tasks(self) -> list[Integers]:
         return list(
@@ -90,7 +92,7 @@ class NearPart:
 
     def _blocks(self, basis: Basis, by_half: Map, dtype: np.dtype[Any], rows: Integers) -> Iterator[Block]:
         test, records = basis.test[:, rows], self._surface.records
-        columns = np.unique(by_half[_halves(self._neighbours.of(np.unique(test.indices // 3)))].indices)
+        columns = np.unique(by_half[halves_of(self._neighbours.of(np.unique(test.indices // 3)))].indices)
         exact = np.zeros((1, len(rows), len(columns)), dtype=complex)
         add_block(exact, self._integral, records, test, records, basis.source[:, columns])
         entries = exact[0].astype(dtype)
@@ -99,7 +101,3 @@ class NearPart:
             is_used = lines.any(axis=0)
             is_used[0] |= not is_used.any()  # BLAS takes no empty block.
             yield rows[some], columns[is_used], lines.compress(is_used, axis=1)
-
-
-def _halves(triangles: Integers) -> Integers:
-    return (3 * triangles[:, None] + np.arange(3)).ravel()

@@ -14,7 +14,8 @@ from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.problem import Problem
 from mdao_rcs.parallel.team import ALONE, Team
 
-_SAMPLED_POINTS, _SAMPLED_WAVES = 300, 800
+# Waves and vertices to estimate a rank from. The second sample is for ranks too high for the first.
+_SAMPLES = 400, 1600
 
 
 @dataclass(frozen=True)
@@ -36,21 +37,26 @@ class Job:
     def size(self) -> int:
         return self.equations.mesh.unknowns
 
-    @property
-    def columns(self) -> int:
-        return len(self.waves) + self.ports
-
     def rank(self, tolerance: float) -> int:
-        """About how many right-hand sides are left after compression, from the waves at a sample of vertices."""
-        if len(self.waves) <= FEW_COLUMNS:
-            return max(1, self.columns)
-        points, waves = (
-            array[:: -(-len(array) // most)]
-            for array, most in ((self.equations.mesh.vertices, _SAMPLED_POINTS), (self.waves, _SAMPLED_WAVES))
-        )
-        fields = np.exp(1j * self.equations.wavenumber * points @ waves[:, :3].T)[:, None] * waves[:, 3:].T
-        found = compress(np.asarray(fields, complex).reshape(-1, len(waves)), tolerance).basis.shape[1]
-        return self.ports + (len(self.waves) if found > 0.8 * len(waves) else found)
+        """About how many right-hand sides are left after compression."""
+        if tolerance not in self._ranks:
+            self._ranks[tolerance] = max(1, self.ports + self._rank_of_waves(tolerance))
+        return self._ranks[tolerance]
+
+    @cached_property
+    def _ranks(self) -> dict[float, int]:
+        return {}
+
+    def _rank_of_waves(self, tolerance: float) -> int:
+        """From a sample of them, each along a random direction at a sample of vertices."""
+        random, vertices, count = np.random.default_rng(0), self.equations.mesh.vertices, len(self.waves)
+        for most in _SAMPLES * (count > FEW_COLUMNS):
+            points, waves = random.choice(vertices, most), random.permutation(self.waves)[:most]
+            fields = np.exp(1j * self.equations.wavenumber * points @ waves[:, :3].T)
+            found = compress(fields * (random.standard_normal((most, 3)) @ waves[:, 3:].T), tolerance).rank
+            if found < 0.7 * most:
+                return min(found, self.size)
+        return min(count, self.size)
 
 
 class Operator(Protocol):

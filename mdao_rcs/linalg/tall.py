@@ -1,0 +1,82 @@
+"""Algebra on a few long vectors, each a line of a (lines, entries) array. Each rank holds its own entries.
+
+Threads take bands of the entries. The bands are fixed, and so is the order of every sum.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from mdao_rcs.arrays import Complexes, Numbers, runs
+from mdao_rcs.parallel.team import Team
+from mdao_rcs.resources import Map
+
+_BAND = 4096
+
+
+def orthogonalise(lines: Numbers, basis: Numbers, team: Team, threads: Map) -> Complexes:
+    """Take an orthonormal basis out of `lines`, in place, and return H with old linesᵀ = basisᵀ H + new linesᵀ.
+
+    Gram-Schmidt runs twice, since once loses orthogonality. Each band meets the second while it is in cache.
+    """
+
+    def sweep(known: Numbers | None, measure: bool, band: slice) -> Numbers | int:
+        if known is not None:
+            lines[:, band] -= known.T @ basis[:, band]
+        return (basis[:, band] @ lines[:, band].conj().T).conj() if measure else 0
+
+    nothing = np.zeros((len(basis), len(lines)), lines.dtype)
+    first = team.summed(sum(threads(partial(sweep, None, True), _bands(lines)), nothing))
+    second = team.summed(sum(threads(partial(sweep, first, True), _bands(lines)), nothing))
+    list(threads(partial(sweep, second, False), _bands(lines)))
+    return np.asarray(first + second, dtype=complex)
+
+
+def orthonormalise(lines: Numbers, team: Team, threads: Map) -> Complexes:
+    """Make the lines orthonormal, in place, and return R with old linesᵀ = new linesᵀ R.
+
+    Each band is factored, and then the bands' triangles stacked. There must be no more lines than entries in all.
+    """
+    if len(lines) == 1 and (norm := np.sqrt(team.summed(np.linalg.norm(lines, axis=1) ** 2)[0])) > 0:
+        lines *= 1 / norm
+        return np.full((1, 1), norm, dtype=complex)
+
+    def factor(band: slice) -> Numbers:
+        orthonormal, triangle = np.linalg.qr(lines[:, band].T)
+        lines[: len(triangle), band] = orthonormal.T
+        return np.asarray(triangle, dtype=complex)
+
+    def finish(task: tuple[slice, Numbers]) -> None:
+        band, turn = task
+        lines[:, band] = turn.T.astype(lines.dtype) @ lines[: len(turn), band]
+
+    bands = _bands(lines) or [slice(0)]
+    triangles = list(threads(factor, bands))
+    turns, own = _stacked_factors(triangles)
+    if team.size > 1:
+        by_rank, own = team.shared(_stacked_factors(team.gathered(own)))
+        turns = [turn @ by_rank[team.rank] for turn in turns]
+    list(threads(finish, list(zip(bands, turns, strict=True))))
+    return own
+
+
+def combine(weights: Numbers, lines: Numbers, threads: Map, out: Numbers | None = None) -> Numbers:
+    """weightsᵀ @ lines, in the lines' precision. `out` may be the lines themselves."""
+    result = np.empty((weights.shape[1], lines.shape[1]), lines.dtype) if out is None else out
+    factors = weights.T.astype(lines.dtype)
+
+    def multiply(band: slice) -> None:
+        result[:, band] = factors @ lines[:, band]
+
+    list(threads(multiply, _bands(lines)))
+    return result
+
+
+def _stacked_factors(triangles: list[Complexes]) -> tuple[list[Complexes], Complexes]:
+    """Q, cut as the stack is, and R."""
+    orthonormal, triangle = np.linalg.qr(np.concatenate(triangles))
+    return np.split(orthonormal, np.cumsum([len(each) for each in triangles])[:-1]), triangle
+
+
+def _bands(lines: Numbers) -> list[slice]:
+    return runs(lines.shape[1], _BAND)

@@ -1,0 +1,113 @@
+"""Arrays of which each rank holds a part, and the moves that bring a rank what it lacks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mdao_rcs.arrays import Floats, Integers, Numbers
+from mdao_rcs.geometry.clusters import clusters
+from mdao_rcs.parallel.team import Team
+
+# A run of indices along each of an array's leading axes.
+Box = tuple[slice, ...]
+
+
+@dataclass(frozen=True)
+class Partition:
+    """range(count), cut into one run for each rank. A run of unknowns is a compact part of the surface."""
+
+    team: Team
+    count: int
+
+    @property
+    def starts(self) -> Integers:
+        """Where each rank's run begins, and then `count`."""
+        return self.count * np.arange(self.team.size + 1) // self.team.size
+
+    @property
+    def own(self) -> slice:
+        return slice(*self.starts[self.team.rank : self.team.rank + 2].tolist())
+
+    def clusters(self, points: Floats, size: int) -> list[Integers]:
+        """Compact groups of this rank's indices, given every index's place."""
+        return [self.own.start + group for group in clusters(points[self.own], size) if len(group)]
+
+    def whole(self, rows: Numbers) -> Numbers:
+        """The whole array on every rank, from each one's own rows."""
+        return rows if self.team.size == 1 else np.concatenate(self.team.gathered(rows))
+
+
+class Halo:
+    """The entries that this rank wants of partitioned vectors, its own included. Vectors are (lines, entries)."""
+
+    def __init__(self, partition: Partition, wanted: Integers) -> None:
+        """`wanted` is in rising order."""
+        self._team, starts = partition.team, partition.starts
+        self._cuts, self._length = np.searchsorted(wanted, starts), np.diff(starts)[self._team.rank]
+        self._is_own = self._team.size == 1 and len(wanted) == partition.count
+        counts = self._team.exchanged(list(np.diff(self._cuts)[:, None]), [(1,)] * self._team.size)
+        asked = self._team.exchanged(np.split(wanted, self._cuts[1:-1]), [n.tolist() for n in counts])
+        self._asked = [entries - partition.own.start for entries in asked]
+
+    def fetched(self, own: Numbers) -> Numbers:
+        """The wanted entries, from each rank's own."""
+        if self._is_own:
+            return own
+        if not len(own):
+            return np.zeros((0, self._cuts[-1]), own.dtype)
+        parts = [own.take(entries, axis=1) for entries in self._asked]
+        return np.hstack(self._team.exchanged(parts, [(len(own), n) for n in np.diff(self._cuts)]))
+
+    def returned(self, wanted: Numbers) -> Numbers:
+        """The transpose of `fetched`: each own entry's sum over the ranks."""
+        if self._is_own:
+            return wanted
+        own = np.zeros((len(wanted), self._length), wanted.dtype)
+        if len(wanted):
+            shapes = [(len(wanted), len(entries)) for entries in self._asked]
+            parts = self._team.exchanged(np.split(wanted, self._cuts[1:-1], axis=1), shapes)
+            for entries, part in zip(self._asked, parts, strict=True):
+                own[:, entries] += part
+        return own
+
+
+class Remap:
+    """Moves an array from one box on each rank to another. Where the boxes that it leaves overlap, they add."""
+
+    def __init__(self, team: Team, source: Box, target: Box) -> None:
+        sources, targets = zip(*team.gathered((source, target)), strict=True)
+        self._team, self._boxes = team, (source, target)
+        self._is_still = team.size == 1 and source == target
+        self._overlaps = (
+            [_overlap(source, box) for box in targets],
+            [_overlap(target, box) for box in sources],
+        )
+
+    def forward(self, values: Numbers) -> Numbers:
+        return self._moved(values, 0, 1)
+
+    def backward(self, values: Numbers) -> Numbers:
+        """The transpose of `forward`."""
+        return self._moved(values, 1, 0)
+
+    def _moved(self, values: Numbers, old: int, new: int) -> Numbers:
+        if self._is_still:
+            return values
+        moved = np.zeros((*shape_of(self._boxes[new]), *values.shape[len(self._boxes[new]) :]), values.dtype)
+        places = [moved[box] for box in self._overlaps[new]]
+        parts = self._team.exchanged([values[box] for box in self._overlaps[old]], [p.shape for p in places])
+        for place, part in zip(places, parts, strict=True):
+            place += part
+        return moved
+
+
+def shape_of(box: Box) -> tuple[int, ...]:
+    return tuple(run.stop - run.start for run in box)
+
+
+def _overlap(own: Box, other: Box) -> Box:
+    """What two boxes have in common, counted from the first one's corner."""
+    return tuple(
+        slice(max(b.start - a.start, 0), max(min(a.stop, b.stop) - a.start, 0))
+        for a, b in zip(own, other, strict=True)
+    )
