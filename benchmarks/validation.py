@@ -7,21 +7,17 @@ import sys
 import warnings
 
 import numpy as np
-from PIL import Image
-from scipy.spatial.transform import Rotation
 
 import mdao_rcs as rcs
 from benchmarks import austin
 from benchmarks.harness import EDGE, IMAGES, table
-from mdao_rcs.cases.report.canvas import ACCENT, COLOURS, new_figure, save, style
 
 INCH = 0.0254
 
 
 def aircraft(suffix, units):
     """The suite's mesh, scaled from 592.763 in to the 9.1875 in of the measured model and turned about z."""
-    mesh = rcs.read_mesh(austin.FOLDER / f"Closed-Duct_PRIME_model_meshAA.{suffix}", units=units)
-    return mesh.moved(Rotation.from_euler("z", np.pi).apply(mesh.vertices * 9.1875 / 592.763))
+    return austin.body(f"Closed-Duct_PRIME_model_meshAA.{suffix}", 9.1875 / 592.763, units=units)
 
 
 BODIES = [
@@ -40,22 +36,12 @@ BODIES = [
 ]
 
 
-def compare(title, name, make, axes):
+def compare(title, name, make, patterns):
     mesh, references, measured = make(), austin.curves(name), austin.curves(name, "meas.m1")
     looks = austin.looks(references[0], bistatic=name.startswith("I.A"))
     dbsm = rcs.solve(mesh, references[0].frequency, looks).dbsm
-    for n, panel in enumerate(axes):
-        phi, peak = references[n].phi, references[n].dbsm.max()
-        for curve in measured[n : n + 1]:
-            panel.plot(curve.phi % 360, curve.dbsm, ".", color=ACCENT, markersize=2, label="Measured")
-        panel.plot(
-            phi, references[n].dbsm, color=COLOURS["baseline"], linewidth=4, alpha=0.6, label="Reference"
-        )
-        panel.plot(phi, dbsm.reshape(2, -1)[n], color=COLOURS["optimized"], linewidth=1.2, label="mdao-rcs")
-        panel.set(xlim=(phi.min(), phi.max()), ylim=(max(peak - 65, references[n].dbsm.min() - 3), peak + 3))
-        style(
-            panel, "φ (degrees)", "RCS (dBsm)", f"{title.replace(' (.inp)', '')}, {austin.POLARIZATIONS[n]}"
-        )
+    # The aircraft's second file gives the same curves, and is not drawn again.
+    patterns.setdefault(name, austin.Pattern(title.replace(" (.inp)", ""), references, dbsm, measured))
     return title, f"{mesh.whole().unknowns:,}", *(f"{error:.3f}" for error in austin.errors(references, dbsm))
 
 
@@ -64,19 +50,9 @@ def main():
         return f"skipped: the reference data is not in {austin.FOLDER}. Set MDAO_RCS_DATA to its folder"
     # The sphere at 10 MHz is warned of for the sake of thin bodies, which it is not.
     warnings.filterwarnings("ignore", ".*thin bodies", rcs.AccuracyWarning)
-    figure = new_figure(14, width=9)
-    # The aircraft's second file gives the same curves, and is not drawn again.
-    panels = [*figure.subplots(len(BODIES) - 1, 2), []]
-    rows = (compare(*body, axes) for body, axes in zip(BODIES, panels, strict=True))
-    table(["body", "unknowns", "VV error, dB", "HH error, dB"], rows)
-    figure.legend(
-        *panels[-2][0].get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False
-    )
-    save(figure, path := IMAGES / "validation.png")
-    palette = (
-        Image.open(path).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
-    )  # A quarter of the bytes.
-    return palette.save(path, optimize=True)
+    patterns = {}
+    table(["body", "unknowns", "VV error, dB", "HH error, dB"], (compare(*body, patterns) for body in BODIES))
+    return austin.draw(list(patterns.values()), IMAGES / "validation.png")
 
 
 if __name__ == "__main__":

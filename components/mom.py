@@ -50,7 +50,7 @@ class MoMComp(SolverComp[Solution]):
 
     def _solve(self, mesh: Mesh, solvers: dict[float, str]) -> Band[Solution]:
         solve_at = partial(_solve_at, mesh, solvers, self._options("looks", "tolerance", *_EQUATIONS))
-        bytes_at = partial(memory_needed, mesh, **self._options(*SOLVER_OPTIONS))
+        bytes_at = partial(memory_needed, mesh, **self._options("looks", *SOLVER_OPTIONS))
         comm = self.options["comm"]
         team = Team.of(self.comm if comm is None and self.comm.size > 1 else comm)
         return team.make(Band, solve_at, self._frequencies, bytes_at, Solution.free_matrix)

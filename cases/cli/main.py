@@ -11,13 +11,17 @@ from mdao_rcs.cases.cli.ranks import on_all_ranks
 from mdao_rcs.errors import InputError
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_RESUMING = {
+    "optimize": " Finished iterations are saved: go on with --resume.",
+    "solve": " If any frequencies were finished, go on with --resume.",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one `mdao-rcs` command, and return its exit status."""
     tolerate_any_letter()
     words = sys.argv[1:] if argv is None else argv
-    resume = " Finished iterations are saved: go on with --resume." * ("optimize" in words[:1])
+    resume = _RESUMING.get(words[0], "") if words else ""
     try:
         with messages_on_stderr():
             on_all_ranks(lambda: _run(words))

@@ -33,6 +33,9 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--plot", type=Path, nargs="?", const=True, metavar="PNG", help="draw the pattern (default: rcs.png)"
     )
+    parser.add_argument(
+        "--resume", action="store_true", help="skip the frequencies that a stopped run finished"
+    )
 
 
 def _check(parser: argparse.ArgumentParser) -> None:

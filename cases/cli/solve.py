@@ -2,6 +2,7 @@
 
 import csv
 import logging
+import sys
 import time
 from argparse import Namespace
 from functools import partial
@@ -14,6 +15,7 @@ import mdao_rcs as rcs
 from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.cases.cli import arguments as given
 from mdao_rcs.cases.cli.console import busy, say
+from mdao_rcs.cases.cli.saved_sweep import SavedSweep
 from mdao_rcs.cases.inputs.bodies import announce
 from mdao_rcs.cases.inputs.quantities import angles, in_hertz
 from mdao_rcs.cases.inputs.sectors import grid_looks
@@ -39,7 +41,9 @@ def run(arguments: Namespace) -> None:
     options = given.solver_options(arguments)
     mesh = given.mesh(arguments, options)
     announce(mesh, given.wavelength(arguments))
-    amplitudes, dbsm = _sweep(mesh, looks, options, arguments.frequency)
+    saved = SavedSweep.of(arguments.output, mesh, looks, options)
+    amplitudes = _sweep(mesh, looks, options, arguments.frequency, saved, arguments.resume)
+    dbsm = decibels(np.abs(amplitudes) ** 2)
     grid = dbsm.reshape(len(dbsm), len(arguments.polarization), len(arguments.theta), len(arguments.phi))
     if arguments.output:
         _write_csv(arguments.output, arguments.frequency, looks, amplitudes, dbsm)
@@ -49,25 +53,48 @@ def run(arguments: Namespace) -> None:
     if picture:
         _draw(picture, grid, arguments)
         say(f"Wrote {picture}")
+    sys.stdout.flush()
+    saved.remove(arguments.frequency)
 
 
 def _sweep(
-    mesh: rcs.Mesh, looks: rcs.Looks, options: dict[str, Any], frequencies: Floats
-) -> tuple[Complexes, Floats]:
-    solve_at = partial(_amplitudes, mesh, looks, options, frequencies)
-    bytes_at = partial(rcs.memory_needed, mesh, solver=options["solver"], tolerance=options["tolerance"])
-    band = Team.of(None).make(Band, solve_at, frequencies, bytes_at)
-    amplitudes = np.array(band.map(np.asarray))
-    return amplitudes, decibels(np.abs(amplitudes) ** 2)
+    mesh: rcs.Mesh, looks: rcs.Looks, options: dict[str, Any], band: Floats, saved: SavedSweep, resume: bool
+) -> Complexes:
+    found = saved.read(band) if resume else {}
+    if found:
+        log.info("Resuming: %d of %d frequencies are already solved.", len(found), len(set(band)))
+    elif resume:
+        log.info("Nothing of this sweep is saved in %s, so it starts from the beginning.", saved.folder)
+    elif saved.has_any():
+        log.info(
+            "Part of this sweep is saved in %s. It is solved again, since --resume was not given.",
+            saved.folder,
+        )
+    if missing := sorted(set(band) - set(found)):
+        solve_at = partial(_amplitudes, mesh, looks, options, band, saved)
+        solver = {name: options[name] for name in ("solver", "tolerance")}
+        solved = Team.of(None).make(
+            Band, solve_at, missing, partial(rcs.memory_needed, mesh, looks=looks, **solver)
+        )
+        found |= dict(zip(missing, solved.map(np.asarray), strict=True))
+    return np.array([found[frequency] for frequency in band])
 
 
 def _amplitudes(
-    mesh: rcs.Mesh, looks: rcs.Looks, options: dict[str, Any], band: Floats, frequency: float, comm: Team
+    mesh: rcs.Mesh,
+    looks: rcs.Looks,
+    options: dict[str, Any],
+    band: Floats,
+    saved: SavedSweep,
+    frequency: float,
+    comm: Team,
 ) -> Complexes:
     place = sum(other >= frequency for other in band)  # The highest is solved first.
     start, label = time.monotonic(), f"{in_hertz(frequency)} ({place} of {len(band)})"
     with busy(label):
         amplitudes = rcs.solve(mesh, frequency, looks, comm=comm, **options).amplitude
+    if comm.rank == 0 and len(band) > 1:
+        saved.keep(frequency, amplitudes)
     log.info("Solved %s in %.1f s", label, time.monotonic() - start)
     return amplitudes
 

@@ -11,7 +11,7 @@ from mdao_rcs.arrays import Complexes
 from mdao_rcs.errors import ConvergenceError
 from mdao_rcs.linalg.gmres import GMRES, Budget
 from mdao_rcs.linalg.low_rank import LowRank, unit_columns
-from mdao_rcs.linalg.protocol import FEW_COLUMNS, LinearOperator, NotConvergedError, SystemSolver
+from mdao_rcs.linalg.protocol import FEW_COLUMNS, Effort, LinearOperator, NotConvergedError, SystemSolver
 from mdao_rcs.linalg.schwarz import Patches
 
 log = logging.getLogger(__name__)
@@ -45,8 +45,8 @@ class ApproximateSolver:
         self._gmres = GMRES(operator, patches, _LEAST_GAIN)
 
     @property
-    def iterations(self) -> int:
-        return self._gmres.iterations
+    def effort(self) -> Effort:
+        return self._gmres.effort
 
     def solve(self, b: LowRank) -> Complexes:
         return self._solved(b.basis, b.basis[:, :0], b.weights, self._residuals.alone)[0][0]
@@ -79,7 +79,7 @@ class ApproximateSolver:
         each = entries * operator.dtype.itemsize
         wanted = min(max(_vectors_in(_MOST_BYTES, each), _MOST_FOR_ONE), _MOST_FOR_ONE * width, _MOST_VECTORS)
         # GMRES keeps the solutions and the residuals beside the space, and a step has copies of its own.
-        spare = 0.7 * operator.team.free_memory() - each * (2 * width + 6 * min(width, _STEP))
+        spare = 0.7 * operator.team.spare_memory() - each * (2 * width + 6 * min(width, _STEP))
         vectors = max(2, min(wanted, _vectors_in(spare, each)))
         budget = Budget(vectors, most=max(1, vectors // _VECTORS_EACH), fewest=1, step=_STEP)
         solutions, residuals = self._gmres.solve(b, c, unit_columns(weights), residual, budget)
@@ -106,11 +106,11 @@ class Escalation:
     ) -> None:
         self._make, self._remedies, self._advice = first, remedies, advice
         self._solver: SystemSolver | None = None
-        self.used, self._spent = "", 0
+        self.used, self._spent = "", Effort()
 
     @property
-    def iterations(self) -> int:
-        return self._spent + (self._solver.iterations if self._solver else 0)
+    def effort(self) -> Effort:
+        return self._spent + (self._solver.effort if self._solver else Effort())
 
     def solve(self, b: LowRank) -> Complexes:
         return self._run(lambda solver: solver.solve(b))
@@ -131,8 +131,10 @@ class Escalation:
             else:
                 self.used = self._solver.used
                 return result
-            self._spent, self._solver = self.iterations, None
+            self._spent, self._solver = self.effort, None
             if (remedy := next(self._remedies, None)) is None:
-                raise ConvergenceError(f"{failure}, after {self._spent:,} iterations in all. {self._advice}")
+                raise ConvergenceError(
+                    f"{failure}, after {self._spent.iterations:,} iterations in all. {self._advice}"
+                )
             log.warning("%s; %s", failure, remedy[0])
             self._make = remedy[1]

@@ -12,7 +12,7 @@ from mdao_rcs.linalg.gmres import GMRES, Budget
 from mdao_rcs.linalg.low_rank import LowRank
 from mdao_rcs.linalg.lu import LU, MixedLU
 from mdao_rcs.linalg.matrix import Matrix
-from mdao_rcs.linalg.protocol import FEW_COLUMNS, TOLERANCE, NotConvergedError, Solver
+from mdao_rcs.linalg.protocol import FEW_COLUMNS, TOLERANCE, Effort, NotConvergedError, Solver
 from mdao_rcs.linalg.scalapack import ScaLAPACK, is_indexable
 from mdao_rcs.linalg.schwarz import Patches
 from mdao_rcs.parallel.library import scalapack
@@ -55,7 +55,7 @@ class ChosenSolver:
     def __init__(self, name: str, matrix: Matrix, symmetric: bool) -> None:
         self._name, self._matrix, self._symmetric = name, matrix, symmetric
         self._solver: Solver | None = None
-        self.used, self.iterations = "", 0
+        self.used, self.effort = "", Effort()
 
     def solve(self, b: LowRank) -> Complexes:
         return self._run(lambda solver: solver.solve(b.basis), b)
@@ -85,7 +85,7 @@ class ChosenSolver:
             )
         finally:
             if isinstance(self._solver, ExactGMRES):
-                self.iterations = self._solver.gmres.iterations
+                self.effort = self._solver.gmres.effort
         return work(self._ready("lu"))
 
     def _choice(self, size: int, columns: int) -> str:

@@ -14,7 +14,7 @@ from mdao_rcs.arrays import Complexes, Numbers
 from mdao_rcs.linalg import tall
 from mdao_rcs.linalg.krylov import KrylovSpace, Preconditioned
 from mdao_rcs.linalg.low_rank import LowRank, principal_directions
-from mdao_rcs.linalg.protocol import LinearOperator, NotConvergedError
+from mdao_rcs.linalg.protocol import Effort, LinearOperator, NotConvergedError
 from mdao_rcs.linalg.schwarz import Patches, Schwarz
 from mdao_rcs.resources import Map, thread_pool
 from mdao_rcs.timing import Progress
@@ -38,16 +38,12 @@ class Budget:
 
 
 class GMRES:
-    """Leaves the operator as it is. It restarts for as long as each cycle cuts its residual by `least_gain`.
-
-    iterations: the steps so far, each of one or more directions
-    products:   those directions
-    """
+    """Leaves the operator as it is. It restarts for as long as each cycle cuts its residual by `least_gain`."""
 
     def __init__(self, operator: LinearOperator, patches: Patches, least_gain: float) -> None:
         self._operator, self._least_gain = operator, least_gain
         self.preconditioner = Schwarz(operator, patches)
-        self.iterations = self.products = 0
+        self.effort = Effort()
 
     def solve(
         self, b: Complexes, c: Complexes, weights: Complexes, residual: float, budget: Budget
@@ -65,6 +61,8 @@ class GMRES:
 
         def on_stacked(owner: LinearOperator | Schwarz, threads: Map, lines: Numbers) -> Numbers:
             x, y = unstacked(lines)
+            if owner is operator:
+                self.effort += Effort(products=sum(given) * len(lines))
             return _stacked(*owner.products(x, y, threads))
 
         with thread_pool() as threads:
@@ -106,11 +104,11 @@ class GMRES:
             digits_in_all = max(digits_in_all, digits.sum())
             space = KrylovSpace(system, lines[:count], own, max(budget.vectors, 2 * count))
             for left in space.residuals(team.shared(aim), budget.step):
-                self.iterations += 1
+                self.effort += Effort(iterations=1)
                 to_do = digits.sum() - digits[:count].sum() * np.log(before / left) / np.log(before / aim)
-                progress.update(1 - to_do / digits_in_all, f"iteration {self.iterations}")
+                progress.update(1 - to_do / digits_in_all, f"iteration {self.effort.iterations}")
             log.debug("GMRES took %d products for %d directions", space.expanded, count)
-            self.products, change = self.products + space.expanded, space.solution()
+            change = space.solution()
             del space
 
             x += tall.combine(shares[:count], change, threads)

@@ -1,5 +1,6 @@
 """What the rest of the package asks of a linear solver, and what an iterative one asks of its matrix."""
 
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
@@ -13,6 +14,17 @@ from mdao_rcs.resources import Map
 TOLERANCE = 1e-12
 # Up to so many columns, finding x and y together costs little more than finding x.
 FEW_COLUMNS = 4
+
+
+@dataclass(frozen=True)
+class Effort:
+    """An iteration of GMRES multiplies Z by one or more vectors. `products` counts those vectors, for Z and Zᵀ."""
+
+    iterations: int = 0
+    products: int = 0
+
+    def __add__(self, other: "Effort") -> "Effort":
+        return Effort(self.iterations + other.iterations, self.products + other.products)
 
 
 class LinearOperator(Protocol):
@@ -59,8 +71,8 @@ class SystemSolver(Protocol):
         """The name of the one that gave the last answer."""
 
     @property
-    def iterations(self) -> int:
-        """Those of GMRES, in all solves so far."""
+    def effort(self) -> Effort:
+        """That of GMRES, in all solves so far."""
 
     def solve(self, b: LowRank) -> Complexes:
         """x with Z x = b."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Generic, TypeVar
 
-from mdao_rcs.parallel.team import ALONE, Team
+from mdao_rcs.parallel.team import Team
 
 Solved = TypeVar("Solved")
 
@@ -34,7 +34,7 @@ class Band(Generic[Solved]):
         for n in team.mine(order) if self._is_spread else order:
             if settle and self._solved:
                 settle(next(reversed(self._solved.values())))
-            self._solved[n] = solve_at(frequencies[n], comm=ALONE if self._is_spread else team)
+            self._solved[n] = solve_at(frequencies[n], comm=team.alone() if self._is_spread else team)
 
     def map(self, function: Callable[..., Any], *arguments: Sequence[Any]) -> list[Any]:
         """function(solution, *its own of each of the arguments), for every frequency and on every rank."""

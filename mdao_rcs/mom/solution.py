@@ -107,7 +107,12 @@ class Solution:
     @property
     def iterations(self) -> int:
         """Those of GMRES so far, for the currents and the adjoint vectors. LU takes none."""
-        return sum(system.iterations for system in self._systems)
+        return sum(system.effort.iterations for system in self._systems)
+
+    @property
+    def products(self) -> int:
+        """The vectors that those iterations multiplied by Z or Zᵀ. In a sweep, each iteration takes several."""
+        return sum(system.effort.products for system in self._systems)
 
     @property
     def rcs(self) -> Floats:
@@ -145,12 +150,12 @@ class Solution:
     def surface_current(self, look: int = 0) -> Complexes:
         """J in A/m for 1 V/m incident, (T, 3), at the centroid of each triangle of `mesh.whole()`."""
         surface = self._problem.surface
-        amperes = self._team.call(self, Solution._half_currents, look) / (surface.wavenumber * ETA)
+        amperes = self._half_currents(look) / (surface.wavenumber * ETA)
         return surface.to_whole(np.einsum("ti,tix->tx", amperes, surface.half_functions_at_centroids()))
 
     def triangle_amplitudes(self, look: int = 0) -> Complexes:
         """The share of a look's amplitude that each triangle of `mesh.whole()` radiates. They sum to it."""
-        currents = self._team.call(self, Solution._half_currents, look)
+        currents = self._half_currents(look)
         halves = eye_array(currents.size, format="csc")
         reception = self._problem.reception(halves, self._receivers.of_looks(np.array([look])))
         return self._problem.surface.to_whole(
@@ -191,9 +196,21 @@ class Solution:
         """(S, 3)"""
         if not isinstance(look, int | np.integer) or not -len(self.looks) <= look < len(self.looks):
             raise InputError(f"look must be an index from 0 to {len(self.looks) - 1}, not {look!r}")
-        chosen = np.array([look])
-        parts = (s.basis.source @ s.rows.whole(s.currents.columns(chosen)) for s in self._systems)
-        return sum(parts, np.zeros((3 * len(self._problem.surface.records), 1), dtype=complex)).reshape(-1, 3)
+        # One rank alone may ask, unless the currents are too large for each to hold.
+        if all(system.whole_currents for system in self._systems):
+            return self._gathered_currents(look)
+        return self._team.call(self, Solution._gathered_currents, look)
+
+    def _gathered_currents(self, look: int) -> Complexes:
+        halves, chosen = (
+            np.zeros((3 * len(self._problem.surface.records), 1), dtype=complex),
+            np.array([look]),
+        )
+        for system in self._systems:
+            whole = system.whole_currents
+            x = whole.columns(chosen) if whole else system.rows.whole(system.currents.columns(chosen))
+            halves += system.basis.source @ x
+        return halves.reshape(-1, 3)
 
     def _per_look(self, name: str, values: ArrayLike, dtype: type) -> Numbers:
         array = finite(name, values, dtype)

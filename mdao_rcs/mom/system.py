@@ -1,7 +1,7 @@
 """One linear system and its solutions: the whole body's, or the even or the odd part of a half model's."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -20,6 +20,7 @@ from mdao_rcs.timing import Stopwatch
 
 # The block of the receivers' vectors that is held at a time.
 _RECEIVED_UNKNOWNS, _RECEIVED_WAVES = 2**15, 256
+_COPIED_NUMBERS = 2**23
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class System:
 
     rows:     which unknowns are whose. Each rank holds only its own rows of every vector
     currents: (N, looks), x with Z x = V
+    whole_currents: every rank's rows of those, or None if that copy would take much of the memory
     """
 
     def __init__(
@@ -70,7 +72,9 @@ class System:
             else:
                 currents, adjoints = solver.solve(excitation), None
         self.currents = LowRank(_finite(currents), excitation.weights[:, sources.index])
-        self.solver_name, self.iterations = solver.used, solver.iterations
+        is_small = basis.size * excitation.rank <= _COPIED_NUMBERS or operator.name != "fft"
+        self.whole_currents = replace(self.currents, basis=self.rows.whole(currents)) if is_small else None
+        self.solver_name, self.effort = solver.used, solver.effort
         self._solver: SystemSolver | None = solver
         if adjoints is not None:
             self._keep(adjoints, reception.weights / (problem.share if reciprocal else 1))
@@ -95,7 +99,7 @@ class System:
             with self._watch("adjoint solve"):
                 reception = self._reception()
                 adjoints = self._solver.solve_transposed(reception)
-            self.iterations = self._solver.iterations
+            self.effort = self._solver.effort
             self._keep(adjoints, reception.weights)
         return self._adjoints
 

@@ -146,7 +146,17 @@ class Team:
 
     def free_memory(self) -> int:
         """The bytes that every rank can have, if all take as many."""
+        return free_memory() if self.size == 1 else self.spare_memory()
+
+    def spare_memory(self) -> int:
+        """The same, for memory that only makes a job quicker. A rank `alone` leaves its neighbours their share."""
         return min(self.gathered(free_memory(self.neighbours)))
+
+    def alone(self) -> "Team":
+        """This rank, for work of its own while the others do theirs."""
+        team = Team()
+        team.neighbours = self.neighbours
+        return team
 
 
 def _cores() -> set[int]:

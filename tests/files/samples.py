@@ -67,6 +67,11 @@ def austin(points, faces):
     return f"{len(points)} {len(faces)}\n" + lines("{1} {2} {3}", points) + lines("{1} {2} {3}", faces, 1)
 
 
+def austin_with_parts(points, faces):
+    head = f"{len(points)} {len(faces)} {3 * len(faces)}\n"
+    return head + lines("{1} {2} {3}", points) + lines("{1} {2} {3} 1", faces, 1)
+
+
 def unv(points, faces):
     nodes = lines("{:10}         1         1        11\n{:25.16E}{:25.16E}{:25.16E}", points).replace(
         "E", "D"
@@ -112,6 +117,7 @@ TEXTS = {
     "text.nas": nastran,
     "abaqus.inp": abaqus,
     "austin.inp": austin,
+    "austin-parts.inp": austin_with_parts,
     "text.unv": unv,
     "text.vtk": vtk,
     "text.vtp": vtp,

@@ -42,6 +42,11 @@ def test_the_aircraft_is_the_same_in_both_its_files(data):
     assert nodes.volume == pytest.approx(universal.volume, rel=1e-6)
 
 
+def test_the_box_with_a_fan_has_its_published_unknowns(data):
+    mesh = read_mesh(data / "austin/Straight-Blade_Fan-Loaded_Camerabox_model_meshZA.inp")
+    assert (mesh.unknowns, mesh.closed.all()) == (72_693, True)
+
+
 def test_every_ffd_box_has_its_listed_blocks(data):
     listed = rows(data / "ffd/expected.csv")
     found = [read_blocks(data / "ffd" / row["file"]) for row in listed]

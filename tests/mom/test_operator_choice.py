@@ -66,7 +66,11 @@ def test_auto_takes_the_matrix_where_it_is_quicker_and_fits(monkeypatch):
     [
         (lambda: rcs.shapes.sphere(8, 0.1), LOOK, "over .* GB .* coarser mesh"),
         (lambda: far_apart(300), LOOK, "The cause is the FFT grid.* far apart"),
-        (lambda: rcs.shapes.sphere(2, 0.1), rcs.monostatic(90, np.arange(0, 360, 0.1)), "fewer looks"),
+        (
+            lambda: rcs.shapes.sphere(2, 0.1),
+            rcs.monostatic(np.arange(0, 180, 4)[:, None], np.arange(0, 360, 8)),
+            "fewer looks",
+        ),
     ],
 )
 def test_a_job_that_cannot_fit_is_refused_with_its_cause_before_any_work(body, looks, words, monkeypatch):
@@ -106,7 +110,7 @@ def test_the_forecast_before_meshing_is_a_close_lower_bound(make, tolerance, mon
 @pytest.fixture
 def stalling(monkeypatch):
     """GMRES gives up unless three iterations are enough."""
-    monkeypatch.setattr(approximate, "MOST_STEPS", 3)
+    monkeypatch.setattr(approximate, "_MOST_FOR_ONE", 4)
     monkeypatch.setattr(approximate, "_LEAST_GAIN", 1e9)
 
 

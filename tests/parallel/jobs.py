@@ -3,17 +3,25 @@
 import os
 import resource
 import sys
+import tracemalloc
 
 import numpy as np
 import psutil
 import pytest
 from mpi4py import MPI
+from scipy import fft as fft_library
+from threadpoolctl import threadpool_limits
 
 import mdao_rcs as rcs
 from benchmarks import bodies
 from mdao_rcs import resources
-from mdao_rcs.linalg import choice
+from mdao_rcs.grid.points import Points
+from mdao_rcs.linalg import approximate, choice
+from mdao_rcs.mom import system
+from mdao_rcs.mom.operators import fft
+from mdao_rcs.mom.operators.near import NearPart
 from mdao_rcs.mom.problem import Problem
+from mdao_rcs.parallel.partition import Halo, Partition, Remap
 from mdao_rcs.parallel.team import Team
 
 WORLD = MPI.COMM_WORLD
@@ -51,13 +59,91 @@ def same_as_serial():
 
 
 def fft_as_serial():
-    for mesh in rcs.shapes.almond(0.017), bodies.finned_box(0.25, "y"), rcs.shapes.plate(1, 1, 0.3):
-        expected = WORLD.bcast(None if WORLD.rank else results(mesh, LOOKS, solver="lu")[1])
-        used, found = results(mesh, LOOKS, solver="fft", tolerance=1e-8, comm=WORLD)
+    sweep = rcs.monostatic(80, np.arange(0, 180, 5), [["VV"], ["HH"]])
+    cases = [
+        (rcs.shapes.almond(0.017), LOOKS[0], False),
+        (bodies.askew(rcs.shapes.almond(0.03)), sweep, True),
+        (bodies.finned_box(0.25, "y"), LOOKS, False),
+        (rcs.shapes.plate(1, 1, 0.3), sweep, True),
+        (bodies.welded(rcs.shapes.plate(1, 1, 1).corners[:2]), LOOKS, False),  # Fewer unknowns than ranks.
+    ]
+    for mesh, looks, by_look in cases:
+        expected = WORLD.bcast(None if WORLD.rank else results(mesh, looks, solver="lu")[1])
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(fft, "_LOOKS_TO_A_RANK", 2 if by_look else np.inf)
+            used, found = results(mesh, looks, solver="fft", tolerance=1e-8, comm=WORLD)
         assert used == "fft"
         for ours, theirs in zip(found, expected, strict=True):
             np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-5 * np.abs(theirs).max())
             assert_same_everywhere(ours)
+
+
+def fft_is_shared_out():
+    """By its peak of memory, and with the currents too large to copy to every rank."""
+
+    def peak_and_current(comm):
+        tracemalloc.start()
+        solution = rcs.solve(mesh, bodies.frequency_for(mesh), LOOKS[0], solver="fft", comm=comm)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return peak, solution.surface_current()
+
+    mesh = rcs.shapes.sphere(1, 0.055)
+    rcs.solve(CUBE, 1e8, LOOKS, solver="fft")
+    with threadpool_limits(1), pytest.MonkeyPatch.context() as patch:
+        patch.setattr(system, "_COPIED_NUMBERS", 0)
+        (alone, expected), (shared, found) = peak_and_current(None), peak_and_current(WORLD)
+    assert shared < 0.65 * alone
+    np.testing.assert_allclose(found, expected, atol=1e-2 * np.abs(expected).max())
+
+
+def one_rank_may_ask_for_currents():
+    for solver in "fft", "scalapack":
+        solution = rcs.solve(CUBE, 1e8, LOOKS, solver=solver, comm=WORLD)
+        if WORLD.rank == 1:
+            assert solution.triangle_amplitudes(1).sum() == pytest.approx(solution.amplitude[1], rel=1e-9)
+
+
+def parts_move_as_the_whole_would():
+    """With messages so short that each goes in many pieces."""
+    team, random = Team(WORLD), np.random.default_rng(0)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("mdao_rcs.parallel.team._LONGEST_MESSAGE", 200)
+        for count in 1, 2, 7, 60:
+            whole, rows = random.random((3, count)), Partition(team, count)
+            picks = random.random((team.size, count)) < 0.5
+            halo = Halo(rows, np.flatnonzero(picks[team.rank]))
+            np.testing.assert_array_equal(
+                wanted := halo.fetched(whole[:, rows.own]), whole[:, picks[team.rank]]
+            )
+            np.testing.assert_allclose(halo.returned(wanted), (whole * picks.sum(axis=0))[:, rows.own])
+            np.testing.assert_allclose(team.summed(whole.T), team.size * whole.T)
+
+            ends = np.sort(random.integers(count + 1, size=(2, team.size, 2, 2))).tolist()
+            sources, targets = ([tuple(slice(*run) for run in box) for box in boxes] for boxes in ends)
+            parts = random.random((team.size, count, count, 2))
+            total = np.zeros_like(parts[0])
+            for part, box in zip(parts, sources, strict=True):
+                total[box] += part[box]
+            moved = Remap(team, sources[team.rank], targets[team.rank]).forward(
+                parts[team.rank][sources[team.rank]]
+            )
+            np.testing.assert_allclose(moved, total[targets[team.rank]])
+
+
+def messages_pass_2_gib():
+    team, length = Team(WORLD), 2**31 + 5
+    long = np.full(length * (team.rank == 0), 3, dtype=np.int8)
+    long[-1:] = 7
+    for found in (
+        lambda: team.shared(long),
+        lambda: team.gathered(long)[0],
+        lambda: team.exchanged([long, long], [(length,), (0,)])[0],
+        lambda: team.summed(long if len(long) else np.zeros(length, np.int8)),
+    ):
+        array = found()
+        assert (len(array), array[-1], array[:-1].min(), array[:-1].max()) == (length, 7, 3, 3)
+        del array
 
 
 def record_fills():
@@ -135,9 +221,34 @@ def errors_reach_every_rank():
         with pytest.raises(ZeroDivisionError):
             rcs.solve(CUBE, 1e8, LOOKS, comm=WORLD)
 
+    # In each stage of the FFT operator, some of them between two exchanges of one product.
+    stages = (
+        (NearPart, "_blocks"),
+        (Problem, "block"),
+        (Points, "spread"),
+        (Points, "gather"),
+        (NearPart, "_sources"),
+    )
+    for owner, name in (*stages, (fft_library, "ifft"), (Problem, "reception")):
+        with pytest.MonkeyPatch.context() as patch:
+            if last:
+                patch.setattr(owner, name, lambda *_, **__: 1 // 0)
+            with pytest.raises(ZeroDivisionError):
+                rcs.solve(CUBE, 1e8, LOOKS, solver="fft", comm=WORLD).gradient()
+
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(approximate, "_MOST_FOR_ONE", 2)
+        patch.setattr(approximate, "_LEAST_GAIN", 1e9)
+        stalled = rcs.solve(CUBE, 1e8, LOOKS, solver="fft", comm=WORLD)
+        assert stalled.solver == "scalapack"
+        np.testing.assert_allclose(stalled.rcs, rcs.solve(CUBE, 1e8, LOOKS).rcs, rtol=1e-10)
         patch.setattr(choice, "MOST_ITERATIONS", 2)
         assert rcs.solve(CUBE, 1e8, LOOKS, solver="gmres", comm=WORLD).solver == "scalapack"
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delattr(Problem, "matrix")
+        with pytest.raises(rcs.TooLargeError, match="cannot index over 2³¹ entries"):
+            rcs.solve(rcs.shapes.box(1, 0.016), 1e8, LOOKS, solver="scalapack", comm=WORLD)
 
     if last:
         resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + 500_000_000,) * 2)

@@ -58,7 +58,13 @@ def assert_one_error(job, words):
 
 @pytest.mark.parametrize("ranks", [1, 2, 3, 4])
 def test_any_number_of_ranks_gives_the_serial_answer(ranks):
-    assert_jobs_pass(ranks, "same_as_serial", "fft_as_serial", "each_holds_its_share")
+    assert_jobs_pass(
+        ranks, "same_as_serial", "fft_as_serial", "each_holds_its_share", "parts_move_as_the_whole_would"
+    )
+
+
+def test_two_ranks_each_hold_their_share_of_the_fft_operator():
+    assert_jobs_pass(2, "fft_is_shared_out", "one_rank_may_ask_for_currents")
 
 
 def test_totals_on_two_ranks_and_errors_on_one_of_them():
@@ -77,7 +83,15 @@ def test_gmres_needs_no_scalapack():
 
 @needs_open_mpi
 def test_the_systems_mpi_and_scalapack():
-    assert_jobs_pass(2, "same_as_serial", launcher=OPEN_MPI, MPI4PY_LIBMPI="libmpi.so.40")
+    """Its counts have 32 bits."""
+    assert_jobs_pass(
+        2,
+        "same_as_serial",
+        "fft_as_serial",
+        "messages_pass_2_gib",
+        launcher=OPEN_MPI,
+        MPI4PY_LIBMPI="libmpi.so.40",
+    )
 
 
 @needs_open_mpi

@@ -12,6 +12,7 @@ from mdao_rcs.inputs import one_of, positive
 from mdao_rcs.linalg.scalapack import check_indexable
 from mdao_rcs.mom.equations import Equations, choose_equations
 from mdao_rcs.mom.limits import check_memory
+from mdao_rcs.mom.looks import Looks, require_looks, source_waves
 from mdao_rcs.mom.operators.dense import DenseOperator
 from mdao_rcs.mom.operators.fft import LEAST_BYTES_EACH, FFTOperator
 from mdao_rcs.mom.operators.protocol import Job, Operator
@@ -54,9 +55,14 @@ def choose_operator(job: Job, solver: str, tolerance: float | None) -> Operator:
 
 
 def memory_needed(
-    mesh: Mesh, frequency: float | None = None, *, solver: str = "auto", tolerance: float | None = None
+    mesh: Mesh,
+    frequency: float | None = None,
+    *,
+    solver: str = "auto",
+    tolerance: float | None = None,
+    looks: Looks | None = None,
 ) -> int:
-    """Bytes for a solve with a few looks, in one process.
+    """Bytes for a solve with these looks, or with a few, in one process.
 
     A dense matrix takes 16 N², and a half model has two. The FFT operator's need depends on the frequency in
     hertz. Without one, the mesh's mean edge is taken to be a tenth of the wavelength.
@@ -69,6 +75,10 @@ def memory_needed(
         mesh, 2 * np.pi / wavelength, *choose_equations(mesh, "auto", None), QUADRATURES["standard"]
     )
     job = Job(equations, np.zeros((0, 6)), systems=2 if mesh.symmetry else 1)
+    if looks is not None:
+        require_looks(looks)
+        waves = np.unique(source_waves(looks), axis=0)
+        job = Job(equations, waves, systems=len(equations.parities(waves)))
     return int(_best(job, *checked_solver(solver, tolerance)).memory)
 
 

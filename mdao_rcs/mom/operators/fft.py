@@ -9,6 +9,7 @@ import numpy as np
 from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.grid.convolution import Convolution
 from mdao_rcs.linalg.approximate import FEWEST_VECTORS, ApproximateSolver, Escalation
+from mdao_rcs.linalg.choice import can_factor
 from mdao_rcs.linalg.protocol import SystemSolver
 from mdao_rcs.linalg.schwarz import Patches
 from mdao_rcs.mom.basis import Basis
@@ -26,6 +27,10 @@ from mdao_rcs.resources import threads
 
 # A patch's size and its margin of neighbours: at first, and when GMRES has stalled with those.
 _PATCHES, _STRONG_PATCHES = (150, 60), (600, 250)
+# A sweep of at least such a rank makes enough products to repay larger patches.
+_PATCHES_BY_RANK = (6, (300, 150)), (100, (600, 250))
+# With so many directions for each, ranks take whole far products in turn, and need not share a grid.
+_LOOKS_TO_A_RANK = 4
 # Bytes for each unknown: the surface, its points, the basis and the working vectors.
 _BYTES_EACH = 1200
 # No plan takes less for each unknown, so a vast mesh can be refused without one.
@@ -62,7 +67,17 @@ class FFTOperator:
                 break
         free = job.team.free_memory()
         best = min(options, key=lambda option: (max(option.memory, free), option._seconds_for(1)))
-        return cls(job, tolerance, job.team.shared(best.candidate))
+        # What only saves time is taken if it leaves half the memory to the Krylov space.
+        rank = job.rank(best.rank_tolerance)
+        for wanted, change in (
+            (rank >= _LOOKS_TO_A_RANK * job.team.size > _LOOKS_TO_A_RANK, {"ranks_take_looks": True}),
+            *((rank >= least, {"patch_sizes": sizes}) for least, sizes in _PATCHES_BY_RANK),
+        ):
+            if wanted and (quicker := replace(best, **change)).memory < free / 2:
+                best = quicker
+        return cls(
+            job, tolerance, *job.team.shared((best.candidate, best.patch_sizes, best.ranks_take_looks))
+        )
 
     @property
     def rank_tolerance(self) -> float:
@@ -178,13 +193,15 @@ class FFTOperator:
             ("trying larger patches in double precision", replace(strong, candidate=double)),
             ("trying larger patches", strong),
         ]
-        remedies.insert(0 if lu.seconds < 10 * self.seconds else len(remedies), ("falling back to LU", lu))
+        is_quick = self.job.team.shared(lu.seconds < 10 * self.seconds)
+        remedies.insert(0 if is_quick else len(remedies), ("falling back to LU", lu))
         has_tried_patches = False
         for words, operator in remedies:
-            if operator.memory > self.job.team.free_memory():
+            if self.job.team.shared(operator.memory) > self.job.team.free_memory():
                 continue
             if isinstance(operator, DenseOperator):
-                yield words, partial(operator.solver, problem, basis)
+                if can_factor(self.job.size, self.job.team):
+                    yield words, partial(operator.solver, problem, basis)
             elif not has_tried_patches:
                 has_tried_patches = True
                 yield words, lambda chosen=operator: chosen._filled(problem, basis)()  # type: ignore[misc]

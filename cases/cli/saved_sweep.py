@@ -1,0 +1,109 @@
+"""The frequencies that `mdao-rcs solve` has finished, kept on disk until the whole sweep is written."""
+
+import hashlib
+import logging
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import mdao_rcs as rcs
+from mdao_rcs.arrays import Complexes
+from mdao_rcs.cases.inputs.quantities import in_hertz
+from mdao_rcs.cases.run import folder as files
+from mdao_rcs.mom.looks import receiver_waves, source_waves
+from mdao_rcs.mom.operators.choice import checked_solver
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class SavedSweep:
+    """A file for each frequency, so that ranks can write side by side.
+
+    job: all else that the amplitudes depend on. Its digest is in each file's name, so no job writes over another's.
+    """
+
+    folder: Path
+    job: dict[str, Any]
+    looks: int
+
+    @classmethod
+    def of(
+        cls, output: Path | None, mesh: rcs.Mesh, looks: rcs.Looks, options: dict[str, Any]
+    ) -> "SavedSweep":
+        waves = np.hstack([source_waves(looks), receiver_waves(looks)]).round(12) + 0.0
+        job = options | {
+            "tolerance": checked_solver(options["solver"], options["tolerance"])[1],
+            "mesh": _digest(mesh.vertices.tobytes(), mesh.triangles.tobytes(), str(mesh.symmetry).encode()),
+            "looks": _digest(waves.tobytes()),
+        }
+        return cls(Path(f"{output or 'rcs'}.partial").absolute(), job, len(looks))
+
+    def has_any(self) -> bool:
+        return any(self.folder.glob(f"{self._name}-*.json"))
+
+    def read(self, frequencies: Iterable[float]) -> dict[float, Complexes]:
+        """The amplitudes at those that are saved. If the folder holds only other jobs, that is an error."""
+        if not self.has_any():
+            self._refuse_other_jobs()
+        found = {}
+        for frequency in (f for f in frequencies if self._path(f).exists()):
+            try:
+                found[frequency] = self._amplitudes(frequency)
+            except (ValueError, KeyError, TypeError):
+                log.warning(
+                    "%s is damaged, so %s is solved again", self._path(frequency), in_hertz(frequency)
+                )
+        return found
+
+    def keep(self, frequency: float, amplitudes: Complexes) -> None:
+        """A disk that will not take them does not stop the sweep."""
+        content = {"job": self.job, "frequency_hz": float(frequency)}
+        content |= {"real": amplitudes.real.tolist(), "imaginary": amplitudes.imag.tolist()}
+        try:
+            self.folder.mkdir(exist_ok=True)
+            files.write_json(self._path(frequency), content)
+        except (OSError, rcs.InputError) as error:
+            log.warning("finished frequencies cannot be kept in %s for --resume: %s", self.folder, error)
+
+    def remove(self, frequencies: Iterable[float]) -> None:
+        """The folder goes too, unless it holds anything else."""
+        with suppress(OSError):
+            for frequency in frequencies:
+                self._path(frequency).unlink(missing_ok=True)
+            self.folder.rmdir()
+
+    @property
+    def _name(self) -> str:
+        return _digest(repr(sorted(self.job.items())).encode())
+
+    def _path(self, frequency: float) -> Path:
+        return self.folder / f"{self._name}-{frequency:.13g}.json"
+
+    def _amplitudes(self, frequency: float) -> Complexes:
+        content = files.read_json(self._path(frequency))
+        real, imaginary = np.array([content["real"], content["imaginary"]], float).reshape(2, self.looks)
+        is_ours = content["job"] == self.job and np.isclose(content["frequency_hz"], frequency, rtol=1e-12)
+        if not (is_ours and np.isfinite([real, imaginary]).all()):
+            raise ValueError("these are not the job's amplitudes")
+        return np.asarray(real + 1j * imaginary)
+
+    def _refuse_other_jobs(self) -> None:
+        for path in sorted(self.folder.glob("[!.]*-*.json")):
+            try:
+                other = dict(files.read_json(path)["job"])
+            except (ValueError, KeyError, TypeError):
+                continue
+            if changes := [name for name in self.job if other.get(name) != self.job[name]]:
+                raise rcs.InputError(
+                    f"The sweep that is saved in {self.folder} differs from this one in its {' and '.join(changes)}. "
+                    "Undo the change to resume, or leave out --resume to start again."
+                )
+
+
+def _digest(*parts: bytes) -> str:
+    return hashlib.sha256(b"".join(parts)).hexdigest()[:16]
