@@ -64,3 +64,20 @@ def open_box(size, edge):
     """A box with no face at +x: a cavity made of sheets."""
     corners = rcs.shapes.box(size, edge).corners
     return welded(corners[corners[..., 0].min(axis=1) < corners[..., 0].max() - 1e-9])
+
+
+def comb(side, edge):
+    """A cube with a row of fins on top, two edges apart and ten edges tall. Each gap is a resonant waveguide."""
+    fin, places = rcs.shapes.plate(side, 10 * edge, edge).corners, np.arange(2 * edge, side - edge, 2 * edge)
+    return welded(
+        rcs.shapes.box(side, edge).corners,
+        *(fin + np.array([x - side / 2, 0, side / 2 + 5 * edge]) for x in places),
+    )
+
+
+def graded_ball(edge, ratio):
+    """A unit sphere whose edges are `ratio` times as long at one pole as at the other. No triangle changes shape."""
+    ball = rcs.shapes.sphere(1, edge)
+    x, y, z = ball.vertices.T
+    moved = np.column_stack([ratio - 1 + (ratio + 1) * x, 2 * ratio**0.5 * y, 2 * ratio**0.5 * z])
+    return ball.moved(moved / (ratio + 1 + (ratio - 1) * x)[:, None])

@@ -1,4 +1,4 @@
-"""The sum over all pairs of a lattice's nodes, by zero-padded FFTs along two axes and directly along the last."""
+"""The sum over all pairs of a lattice's nodes, by zero-padded FFTs. A short last axis is summed directly."""
 
 from collections.abc import Callable
 from math import prod
@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 from scipy.special import erfc
 
-from mdao_rcs.arrays import Complexes, Floats, Numbers, runs
+from mdao_rcs.arrays import Complexes, Floats, Integers, Numbers, runs
 from mdao_rcs.codegen.compiler import aligned
 from mdao_rcs.grid import toeplitz
 from mdao_rcs.grid.lattice import COMPONENTS, Lattice
@@ -40,7 +40,7 @@ class Convolution:
         team: Team = ALONE,
         brick: Lattice | None = None,
     ) -> None:
-        self._lattice, self._along_last = lattice, toeplitz.compiled(lattice.real.name)
+        self._lattice, self._direct_sum = lattice, toeplitz.compiled(lattice.real.name)
         period, (_, rows, nodes) = lattice.periods[0], lattice.shape
         slab = slice(0, period), Partition(team, rows).own, slice(0, nodes)
         planes = Partition(team, period).own, slice(0, rows), slice(0, nodes)
@@ -49,8 +49,7 @@ class Convolution:
         self._to_slab, self._to_planes = Remap(team, self._brick, slab), Remap(team, slab, planes)
 
         # The kernel is even along each axis, so an octant holds its samples and its spectrum.
-        frequencies = np.arange(period)[planes[0]]
-        needed, self._which = np.unique(np.minimum(frequencies, period - frequencies), return_inverse=True)
+        needed, self._which = np.unique(_folded(period)[planes[0]], return_inverse=True)
         first = int(needed[0]) if len(needed) else 0
         self._spectrum = _spectrum(lattice, kernel, team, slice(first, first + len(needed)))
 
@@ -71,7 +70,7 @@ class Convolution:
 
     def apply(self, values: Numbers, threads: Map) -> Numbers:
         """It may overwrite `values`. The axes are transformed in turn, so most of the padding's zeros are skipped."""
-        rows, period, real = self._lattice.shape[1], self._lattice.periods[1], self._lattice.real
+        rows, period = self._lattice.shape[1], self._lattice.periods[1]
 
         def along_first(transform: Callable[..., Any], slab: Numbers) -> Numbers:
             def lines(run: slice) -> None:
@@ -83,8 +82,7 @@ class Convolution:
         def across(own: Numbers) -> Numbers:
             def convolve(run: slice) -> None:
                 planes = np.ascontiguousarray(fft.fft(own[run], period, axis=1))
-                lines = planes.view(real).reshape(len(planes), period, -1)
-                self._along_last(lines, self._spectrum.view(real), self._which[run])
+                self._along_last(planes, self._which[run])
                 own[run] = fft.ifft(planes, axis=1, overwrite_x=True)[:, :rows]
 
             list(threads(convolve, _tasks(len(own), 2 * own[:1].size)))
@@ -93,6 +91,17 @@ class Convolution:
         values = self._to_planes.forward(along_first(fft.fft, self._to_slab.forward(values)))
         values = self._to_planes.backward(across(values))
         return self._to_slab.backward(along_first(fft.ifft, values))
+
+    def _along_last(self, planes: Numbers, which: Integers) -> None:
+        """In place, for planes that are transformed along the first two axes."""
+        (count, rows, nodes, _), real = planes.shape, self._lattice.real
+        if self._lattice.is_thin:
+            self._direct_sum(planes.view(real).reshape(count, rows, -1), self._spectrum.view(real), which)
+            return
+        period = self._lattice.periods[2]
+        lines = fft.fft(planes, period, axis=2)
+        lines *= self._spectrum[np.ix_(which, _folded(rows), _folded(period))][..., None]
+        planes[...] = fft.ifft(lines, axis=2, overwrite_x=True)[:, :, :nodes]
 
 
 def _spectrum(lattice: Lattice, kernel: Callable[[Floats], Complexes], team: Team, wanted: slice) -> Numbers:
@@ -104,7 +113,7 @@ def _spectrum(lattice: Lattice, kernel: Callable[[Floats], Complexes], team: Tea
 
     def sample(run: slice) -> None:
         samples = kernel(np.sqrt(places[run, None, None] ** 2 + across))
-        planes[run] = second.spectrum(third.sharpened(samples), 1)
+        planes[run] = second.spectrum(third.sharpened(samples) if lattice.is_thin else third.spectrum(samples, 2), 1)
 
     list(in_threads(sample, _tasks(len(planes), across.size)))
     every_row = slice(0, second.kept)
@@ -137,7 +146,13 @@ class _Axis:
 
 
 def _octant(lattice: Lattice) -> list[int]:
-    return [*(period // 2 + 1 for period in lattice.periods), lattice.shape[2]]
+    first, second, third = (period // 2 + 1 for period in lattice.periods)
+    return [first, second, lattice.shape[2] if lattice.is_thin else third]
+
+
+def _folded(period: int) -> Integers:
+    """For each frequency, the one in the first half at which an even spectrum has the same value."""
+    return np.minimum(np.arange(period), period - np.arange(period))
 
 
 def _tasks(count: int, each: int) -> list[slice]:

@@ -11,6 +11,7 @@ from mdao_rcs.grid.window import Window
 
 # The complex numbers at a node.
 COMPONENTS = 4
+_THIN = 150
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,13 @@ class Lattice:
 
     @property
     def periods(self) -> tuple[int, ...]:
-        """The FFTs' lengths along the first two axes: even, and so long that no node wraps round onto another."""
-        return tuple(2 * next_fast_len(count - 1, real=True) for count in self.shape[:2])
+        """The FFTs' lengths along the axes: even, and so long that no node wraps round onto another."""
+        return tuple(2 * next_fast_len(count - 1, real=True) for count in self.shape)
+
+    @property
+    def is_thin(self) -> bool:
+        """Whether the n² products of a line along the last axis take less time than its two FFTs."""
+        return self.shape[2] <= _THIN
 
     def box_of(self, part: "Lattice") -> tuple[slice, ...]:
         """Where the nodes of a lattice within this one stand among its own."""

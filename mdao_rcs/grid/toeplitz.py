@@ -1,7 +1,4 @@
-"""The convolution along a lattice's last axis, as a direct sum in machine code.
-
-That is the shortest axis. Up to some 150 nodes, the n² products of a line take less time than its two FFTs.
-"""
+"""The convolution along a thin lattice's last axis, which is its shortest, as a direct sum in machine code."""
 
 from functools import cache
 from typing import Any

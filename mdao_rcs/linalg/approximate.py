@@ -39,10 +39,16 @@ class ApproximateSolver:
     """Restarted GMRES within the memory. It is a `SystemSolver`, but for having nothing to fall back on."""
 
     def __init__(
-        self, name: str, operator: LinearOperator, symmetric: bool, patches: Patches, residuals: Residuals
+        self,
+        name: str,
+        operator: LinearOperator,
+        symmetric: bool,
+        patches: Patches,
+        residuals: Residuals,
+        larger_patches: Patches | None = None,
     ) -> None:
         self.used, self._operator, self._symmetric, self._residuals = name, operator, symmetric, residuals
-        self._gmres = GMRES(operator, patches, _LEAST_GAIN)
+        self._gmres, self._larger_patches = GMRES(operator, patches, _LEAST_GAIN), larger_patches
 
     @property
     def effort(self) -> Effort:
@@ -81,7 +87,14 @@ class ApproximateSolver:
         # GMRES keeps the solutions and the residuals beside the space, and a step has copies of its own.
         spare = 0.7 * operator.team.spare_memory() - each * (2 * width + 6 * min(width, _STEP))
         vectors = max(2, min(wanted, _vectors_in(spare, each)))
-        budget = Budget(vectors, most=max(1, vectors // _VECTORS_EACH), fewest=1, step=_STEP)
+        # A sweep starts slowly on any body, so its pace says nothing.
+        larger = self._larger_patches if width <= FEW_COLUMNS else None
+        if (
+            larger
+            and larger.bytes_each * len(operator.centres) / operator.team.size > spare - 2 * vectors * each
+        ):
+            larger = None
+        budget = Budget(vectors, most=max(1, vectors // _VECTORS_EACH), fewest=1, step=_STEP, patches=larger)
         solutions, residuals = self._gmres.solve(b, c, unit_columns(weights), residual, budget)
         return [np.asarray(side, complex) for side in solutions], residuals
 

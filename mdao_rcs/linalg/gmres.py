@@ -6,7 +6,6 @@ than one. That is the gain over SciPy's GMRES, which takes one column at a time;
 
 import logging
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -16,10 +15,13 @@ from mdao_rcs.linalg.krylov import KrylovSpace, Preconditioned
 from mdao_rcs.linalg.low_rank import LowRank, principal_directions
 from mdao_rcs.linalg.protocol import Effort, LinearOperator, NotConvergedError
 from mdao_rcs.linalg.schwarz import Patches, Schwarz
-from mdao_rcs.resources import Map, thread_pool
+from mdao_rcs.resources import thread_pool
 from mdao_rcs.timing import Progress
 
 log = logging.getLogger(__name__)
+
+# A number of products. It is somewhat more than the time that larger patches take to build.
+_SLOW = 300
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,14 @@ class Budget:
     vectors:      in its Krylov space
     most, fewest: the directions that share the space; after a stall it takes fewer, to give each more room
     step:         those of them that one iteration expands
+    patches:      larger ones, which there is room to build if the solve proves slow
     """
 
     vectors: int
     most: int
     fewest: int
     step: int
+    patches: Patches | None = None
 
 
 class GMRES:
@@ -42,7 +46,7 @@ class GMRES:
 
     def __init__(self, operator: LinearOperator, patches: Patches, least_gain: float) -> None:
         self._operator, self._least_gain = operator, least_gain
-        self.preconditioner = Schwarz(operator, patches)
+        self.preconditioner, self._patches = Schwarz(operator, patches), patches
         self.effort = Effort()
 
     def solve(
@@ -59,14 +63,16 @@ class GMRES:
             parts = iter(np.split(lines.T, sum(given)))
             return [next(parts) if is_given else b[:, :0] for is_given in given]
 
-        def on_stacked(owner: LinearOperator | Schwarz, threads: Map, lines: Numbers) -> Numbers:
+        def product(lines: Numbers) -> Numbers:
+            self.effort += Effort(products=sum(given) * len(lines))
             x, y = unstacked(lines)
-            if owner is operator:
-                self.effort += Effort(products=sum(given) * len(lines))
-            return _stacked(*owner.products(x, y, threads))
+            return _stacked(*operator.products(x, y, threads))
+
+        def precondition(lines: Numbers) -> Numbers:
+            x, y = unstacked(lines)
+            return _stacked(*self.preconditioner.products(x, y, threads))
 
         with thread_pool() as threads:
-            product, precondition = (partial(on_stacked, f, threads) for f in (operator, self.preconditioner))
             is_flexible = self.preconditioner.dtype != operator.dtype
             system = Preconditioned(product, precondition, is_flexible, operator.team, threads)
             lines = np.array(_stacked(b, c), operator.dtype, order="C")
@@ -103,7 +109,15 @@ class GMRES:
             digits = np.log10(np.maximum(lost * margin / wanted, 1))
             digits_in_all = max(digits_in_all, digits.sum())
             space = KrylovSpace(system, lines[:count], own, max(budget.vectors, 2 * count))
+            history, start = list[float](), self.effort.products
             for left in space.residuals(team.shared(aim), budget.step):
+                history.append(left)
+                if (
+                    budget.patches
+                    and budget.patches != self._patches
+                    and team.shared(_is_slow(history, aim, self.effort.products - start))
+                ):
+                    self._strengthen(space, budget.patches)
                 self.effort += Effort(iterations=1)
                 to_do = digits.sum() - digits[:count].sum() * np.log(before / left) / np.log(before / aim)
                 progress.update(1 - to_do / digits_in_all, f"iteration {self.effort.iterations}")
@@ -121,6 +135,18 @@ class GMRES:
                         f"GMRES stalls at a residual of {left:.1e}, where it needs {wanted:.1e}"
                     )
                 most = max(count // 4, budget.fewest)
+
+    def _strengthen(self, space: KrylovSpace, patches: Patches) -> None:
+        log.info("GMRES is slow on this body, so it goes on with larger patches.")
+        space.keep_directions()
+        del self.preconditioner
+        self.preconditioner, self._patches = Schwarz(self._operator, patches), patches
+
+
+def _is_slow(residuals: list[float], aim: float, products: int) -> bool:
+    """Whether so many products are spent, and at the pace of their latter half as many are yet to come."""
+    pace = np.log(residuals[len(residuals) // 2] / residuals[-1]) / (products / 2)
+    return bool(products >= _SLOW and np.log(residuals[-1] / aim) > pace * _SLOW)
 
 
 def _stacked(x: Numbers, y: Numbers) -> Numbers:

@@ -12,12 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from mdao_rcs.arrays import Complexes, Numbers
+from mdao_rcs.arrays import Complexes, Numbers, runs
 from mdao_rcs.linalg import tall
 from mdao_rcs.linalg.low_rank import principal_directions
 from mdao_rcs.linalg.protocol import NotConvergedError
 from mdao_rcs.parallel.team import Team
 from mdao_rcs.resources import Map
+
+_KEPT_TOGETHER = 8
 
 
 @dataclass(frozen=True)
@@ -95,9 +97,20 @@ class KrylovSpace:
         weights = system.team.shared(
             solve_triangular(self._triangle[used, used], self._start[used], check_finite=False)
         )
-        if system.is_flexible:
-            return tall.combine(weights, self._searched[used], system.threads)
-        return system.precondition(tall.combine(weights, self._basis[used], system.threads))
+        kept = min(len(self._searched), self.expanded)
+        x = tall.combine(weights[:kept], self._searched[:kept], system.threads)
+        if kept < self.expanded:
+            x += system.precondition(
+                tall.combine(weights[kept:], self._basis[kept : self.expanded], system.threads)
+            )
+        return x
+
+    def keep_directions(self) -> None:
+        """Store the preconditioner's results so far, so that the space stays good once that is changed."""
+        if not self._system.is_flexible:
+            self._searched = np.empty_like(self._basis[: self.expanded])
+            for run in runs(self.expanded, _KEPT_TOGETHER):
+                self._searched[run] = self._system.precondition(self._basis[run])
 
     @property
     def _residuals(self) -> Complexes:

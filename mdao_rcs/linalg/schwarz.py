@@ -15,8 +15,6 @@ from mdao_rcs.parallel.partition import Partition
 from mdao_rcs.resources import Map, in_threads
 from mdao_rcs.timing import with_progress
 
-# Unknowns to a square edge, on one sheet of equilateral triangles.
-_DENSITY = 2 * 3**0.5
 _PANELS = 16
 _MOST_PATCHES_TO_A_PANEL = 32
 
@@ -25,15 +23,12 @@ _MOST_PATCHES_TO_A_PANEL = 32
 class Patches:
     """Patches of `size` unknowns, each solved together with a margin of its unknowns' nearest `neighbours`.
 
-    On one even sheet, 60 of those make a margin two or three edges wide. Where sheets crowd together, as in ducts,
-    fans and thin wings, or where the mesh is graded, they make a thinner one, which slows GMRES. There an unknown
-    takes up to `crowding` times as many, to reach as far.
+    With 60 of those the margin is two or three edges wide, however the mesh is graded.
     """
 
     size: int
     neighbours: int
     dtype: np.dtype[Any]
-    crowding: int = 1
 
     @property
     def bytes_each(self) -> float:
@@ -46,11 +41,11 @@ class Schwarz:
 
     def __init__(self, operator: LinearOperator, patches: Patches) -> None:
         centres, self.dtype = operator.centres, patches.dtype
-        tree = KDTree(centres, balanced_tree=False)
+        tree, count = KDTree(centres, balanced_tree=False), min(patches.neighbours, len(centres))
 
         def invert(own: Integers) -> Block:
             """The patch's own rows of its inverse. A product with them is twice as quick as a solve."""
-            wide = np.concatenate([own, np.setdiff1d(_neighbours(operator, tree, patches, own), own)])
+            wide = np.concatenate([own, np.setdiff1d(tree.query(centres[own], k=count)[1], own)])
             try:
                 factors = LU(operator.block(wide).astype(patches.dtype))
             except InputError as error:
@@ -68,14 +63,3 @@ class Schwarz:
     def products(self, b: Numbers, c: Numbers, threads: Map) -> tuple[Numbers, Numbers]:
         """About Z⁻¹b and Z⁻ᵀc."""
         return self._inverse.products(b, c, threads)
-
-
-def _neighbours(operator: LinearOperator, tree: KDTree, patches: Patches, own: Integers) -> Integers:
-    counts = np.arange(1, min(patches.crowding * patches.neighbours, tree.n) + 1)
-    distances, nearest = tree.query(operator.centres[own], k=counts)
-    reach = (
-        np.sqrt(patches.neighbours / (np.pi * _DENSITY)) * operator.spans[own, None]
-        if patches.crowding > 1
-        else 0
-    )
-    return np.asarray(nearest[(counts <= patches.neighbours) | (distances < reach)])

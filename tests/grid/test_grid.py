@@ -37,10 +37,12 @@ def potentials(lattice, positions, densities, threads=map):
 
 
 @pytest.mark.parametrize(("width", "dtype", "error"), [(6, np.complex64, 1e-4), (10, np.complex128, 1e-8)])
-@given(SEEDS, SIDES)
-def test_each_point_gets_the_sum_over_all_points(width, dtype, error, seed, sides):
+@given(SEEDS, SIDES, st.booleans())
+def test_each_point_gets_the_sum_over_all_points(width, dtype, error, seed, sides, is_thin):
     positions, lattice, densities = scattered(seed, sides, width, dtype)
-    found = Points(lattice, positions, curl=False).gather(potentials(lattice, positions, densities), ALL)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Lattice, "is_thin", is_thin)
+        found = Points(lattice, positions, curl=False).gather(potentials(lattice, positions, densities), ALL)
     expected = kernel(cdist(positions, positions)) @ densities[:, :4]
     assert np.abs(found - expected).max() < error * np.abs(expected).max()
 

@@ -10,7 +10,7 @@ from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.grid.convolution import Convolution
 from mdao_rcs.linalg.approximate import FEWEST_VECTORS, ApproximateSolver, Escalation
 from mdao_rcs.linalg.choice import can_factor
-from mdao_rcs.linalg.protocol import SystemSolver
+from mdao_rcs.linalg.protocol import FEW_COLUMNS, SystemSolver
 from mdao_rcs.linalg.schwarz import Patches
 from mdao_rcs.mom.basis import Basis
 from mdao_rcs.mom.limits import FEWER_LOOKS, WORKSPACE
@@ -25,14 +25,14 @@ from mdao_rcs.parallel.partition import Partition
 from mdao_rcs.parallel.team import ALONE
 from mdao_rcs.resources import threads
 
-# A patch's size and its margin of neighbours: at first, and when GMRES has stalled with those.
+# A patch's size and its margin of neighbours: at first, and when GMRES is slow or has stalled with those.
 _PATCHES, _STRONG_PATCHES = (150, 60), (600, 250)
 # A sweep of at least such a rank makes enough products to repay larger patches.
-_PATCHES_BY_RANK = (6, (300, 150)), (100, (600, 250))
+_PATCHES_BY_RANK = (6, (300, 150)), (100, _STRONG_PATCHES)
 # With so many directions for each, ranks take whole far products in turn, and need not share a grid.
 _LOOKS_TO_A_RANK = 4
-# Bytes for each unknown: the surface, its points, the basis and the working vectors.
-_BYTES_EACH = 1200
+# Bytes for each unknown: its points and working vectors; and the surface, the basis and the search trees.
+_BYTES_EACH, _BYTES_ON_EVERY_RANK = 700, 700
 # No plan takes less for each unknown, so a vast mesh can be refused without one.
 LEAST_BYTES_EACH = 7000
 # A lattice of up to so many bytes is worked on by one thread, while others take the other columns.
@@ -41,7 +41,8 @@ _SMALL_LATTICE = 150e6
 # Seconds on the benchmark machine: of a product, for each node, stored entry and unknown; and of the set-up.
 _NODE, _ENTRY, _UNKNOWN = 220e-9, 0.6e-9, 0.8e-6
 _FILLED_ENTRY, _PREPARED_UNKNOWN = 100e-9, 240e-6
-_ITERATIONS, _ITERATIONS_IN_A_BLOCK = 70, 45
+# Looks that share a Krylov space take about 60 √rank + 10 rank products.
+_PRODUCTS_SHARED, _PRODUCTS_EACH = 60, 10
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class FFTOperator:
         """With the quickest plan that fits in memory or, if none does, the smallest."""
         options: list[FFTOperator] = []
         for candidate in candidates(job.equations, tolerance):
-            options.append(cls(job, tolerance, candidate))
+            options.append(cls(job, tolerance, candidate, _PATCHES))
             if len(options) > 2 and options[-1]._seconds_for(1) > 1.5 * min(
                 o._seconds_for(1) for o in options
             ):
@@ -92,7 +93,8 @@ class FFTOperator:
         job, itemsize = self.job, self._plan.dtype.itemsize
         held = (itemsize + 0.2) * self.candidate.entries + self._patches.bytes_each
         krylov = itemsize * FEWEST_VECTORS * (1 if job.equations.symmetric else 2)
-        each = job.systems * (held / job.team.size + _BYTES_EACH * itemsize / 8) + krylov
+        shared = job.systems * (held + _BYTES_EACH * itemsize / 8) + krylov
+        each = shared / job.team.size + job.systems * _BYTES_ON_EVERY_RANK
         return unknowns * each + self._lattice_memory + self._looks_memory + WORKSPACE
 
     @property
@@ -171,8 +173,10 @@ class FFTOperator:
         product = precision * (
             _NODE * self.candidate.lattice.nodes + job.size * (_UNKNOWN + _ENTRY * entries)
         )
-        iterations = _ITERATIONS * (1 if job.equations.symmetric else 2) + _ITERATIONS_IN_A_BLOCK * (rank - 1)
-        solving = product * iterations * np.log(self.tolerance) / np.log(1e-4)
+        products = _PRODUCTS_SHARED * rank**0.5 + _PRODUCTS_EACH * rank
+        if rank <= FEW_COLUMNS and not job.equations.symmetric:
+            products *= 2
+        solving = product * products * np.log(self.tolerance) / np.log(1e-4)
         return float(job.systems * (job.size * (_PREPARED_UNKNOWN + _FILLED_ENTRY * entries) + solving))
 
     def _filled(self, problem: Problem, basis: Basis) -> Callable[[], SystemSolver]:
@@ -180,8 +184,9 @@ class FFTOperator:
         matrix = SplitMatrix(
             problem, basis, self._plan, self.job.team, Sharing(self.ranks_take_looks, self._is_small)
         )
+        patches, larger = self._patches, Patches(*_STRONG_PATCHES, self._plan.dtype)
         return partial(
-            ApproximateSolver, self.name, matrix, problem.symmetric, self._patches, self._plan.residuals
+            ApproximateSolver, self.name, matrix, problem.symmetric, patches, self._plan.residuals, larger
         )
 
     def _remedies(self, problem: Problem, basis: Basis) -> Iterator[tuple[str, Callable[[], SystemSolver]]]:

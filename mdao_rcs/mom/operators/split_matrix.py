@@ -37,9 +37,6 @@ class SplitMatrix:
             basis,
             Partition(team, basis.size),
         )
-        corners = problem.surface.own[:, :9].reshape(-1, 3, 3) / problem.surface.wavenumber
-        sides = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).mean(axis=1)
-        self.spans = abs(basis.test).T @ np.repeat(sides, 3) / abs(basis.test).sum(axis=0)
         self._near = NearPart(problem, plan.split, team).matrix(basis, plan.dtype)
         # A triangle on the border between two ranks is spread by both, each with its own functions' currents.
         part = basis if by_look.ranks else basis.part(self._rows.own)
