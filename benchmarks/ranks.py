@@ -1,4 +1,4 @@
-"""One rank against two on the 7 GHz almond, the pairs computed twice, and a projection to a cluster.
+"""One rank against two on the 7 GHz almond with a dense matrix, and the pairs that are computed twice.
 
 python -m benchmarks.ranks
 """
@@ -15,8 +15,6 @@ from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.problem import Problem
 from mdao_rcs.parallel.launch import launched, mpi
 from mdao_rcs.parallel.layout import Layout
-
-CORES_A_NODE = 32
 
 
 def job(solver):
@@ -45,32 +43,6 @@ def repeated_pairs(mesh, side):
     return f"{1 - np.mean(lines == 1) ** 2:.1%}", f"{lines.mean() ** 2 - 1:.1%}"
 
 
-def projection(size, gmres, scalapack):
-    """Two ranks' figures, scaled: time as N²/ranks, or N³/ranks for the LU. Communication is left out."""
-    overhead = scalapack[-1] - 16e-9 * size**2 / 2
-    for unknowns, nodes in [
-        (50_000, 4),
-        (100_000, 4),
-        (100_000, 16),
-        (200_000, 16),
-        (200_000, 64),
-        (300_000, 64),
-        (300_000, 256),
-    ]:
-        ranks, ratio = nodes * CORES_A_NODE, unknowns / size
-        pairs = (scalapack[0] + scalapack[2]) * ratio**2 * 2 / ranks
-        memory = (16e-9 * unknowns**2 / ranks + overhead) * CORES_A_NODE
-        yield (
-            f"{unknowns:,}",
-            nodes,
-            round(memory),
-            *(
-                round(t)
-                for t in (pairs, gmres[1] * ratio**2 * 2 / ranks, scalapack[1] * ratio**3 * 2 / ranks)
-            ),
-        )
-
-
 def main():
     mesh, two = rcs.shapes.almond(EDGE), [str(Path(sys.executable).with_name("mpiexec")), "-n", "2"]
     runs = {
@@ -92,8 +64,6 @@ def main():
         ["grid", "pairs on several ranks", "extra work"],
         ([f"{n}×{n}", *repeated_pairs(mesh, n)] for n in (2, 4, 8)),
     )
-    header = ["unknowns", "nodes", "GB a node", "fill and sweep, s", "GMRES, s", "ScaLAPACK, s"]
-    table(header, projection(mesh.unknowns, runs["two ranks, auto"], runs["two ranks, scalapack"]))
 
 
 if __name__ == "__main__":

@@ -29,8 +29,8 @@ class Convolution:
 
     The kernel must be smooth on the lattice's scale. It is divided by the window's response along each axis.
 
-    Each rank of a team has the `brick` of nodes around its own points. The bricks are summed into slabs of whole lines
-    along the first axis. Once those are transformed they are dealt out again, as whole planes across that axis.
+    Each rank of a team has the `brick` of nodes around its own points. The bricks are summed into slabs of whole
+    lines along the first axis. Once those are transformed they are dealt out again, as whole planes across that axis.
     """
 
     def __init__(
@@ -113,7 +113,9 @@ def _spectrum(lattice: Lattice, kernel: Callable[[Floats], Complexes], team: Tea
 
     def sample(run: slice) -> None:
         samples = kernel(np.sqrt(places[run, None, None] ** 2 + across))
-        planes[run] = second.spectrum(third.sharpened(samples) if lattice.is_thin else third.spectrum(samples, 2), 1)
+        planes[run] = second.spectrum(
+            third.sharpened(samples) if lattice.is_thin else third.spectrum(samples, 2), 1
+        )
 
     list(in_threads(sample, _tasks(len(planes), across.size)))
     every_row = slice(0, second.kept)

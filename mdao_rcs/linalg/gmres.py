@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mdao_rcs.arrays import Complexes, Numbers
+from mdao_rcs.arrays import Complexes, Floats, Numbers
 from mdao_rcs.linalg import tall
 from mdao_rcs.linalg.krylov import KrylovSpace, Preconditioned
 from mdao_rcs.linalg.low_rank import LowRank, principal_directions
@@ -52,8 +52,9 @@ class GMRES:
     def solve(
         self, b: Complexes, c: Complexes, weights: Complexes, residual: float, budget: Budget
     ) -> tuple[list[Numbers], list[LowRank]]:
-        """[x, y] with Z x = b and Zᵀy = c, and their true residuals. Times `weights`, those have norms under `residual`.
+        """[x, y] with Z x = b and Zᵀy = c, and their true residuals.
 
+        The residuals' combinations `weights`, (columns, any), each have a norm under `residual`.
         Either b or c may have no columns. Otherwise both have the same few: the two matrices have one spectrum,
         so stacked as one system they need no more iterations than either.
         """
@@ -88,59 +89,96 @@ class GMRES:
         Each cycle takes as many of the residuals' strongest directions as the budget allows. So many looks in little
         memory are solved a group at a time, and a restart works only on what is left to do.
         """
-        team, threads, progress = system.team, system.threads, Progress("Solving")
+        team, threads, most, progress = system.team, system.threads, budget.most, _Digits()
         # A cycle's own measure of the residual drifts from the true one by round-off, so it aims lower.
-        margin, most, digits_in_all = 1.1 if wanted > 1e-9 else 2, budget.most, 0.0
+        margin = 1.1 if wanted > 1e-9 else 2
         x, shares = np.zeros_like(lines), tall.orthonormalise(lines, team, threads)
         while True:
             turn, lost = team.shared(principal_directions(shares @ weights))
             if lost[0] <= wanted:
                 return x, shares
-            count = min(np.count_nonzero(lost > wanted / margin / 2), most)
             tall.combine(turn, lines, threads, out=lines)
             shares = turn.conj().T @ shares
-            own = team.shared(shares[:count] @ weights)
-            before, others = np.linalg.norm(own, axis=0).max(), np.append(lost, 0)[count]
-            # The directions that are left out take their part of the residual that is allowed.
-            aim = min(
-                np.sqrt(max((wanted / margin) ** 2 - others**2, (wanted / margin / 2) ** 2)), before / 4
-            )
+            group = team.shared(_Group.of(shares @ weights, lost, wanted / margin, most))
+            progress.begin(lost * margin / wanted, group)
+            change = self._cycle(system, lines[: group.count], group, budget, progress)
 
-            digits = np.log10(np.maximum(lost * margin / wanted, 1))
-            digits_in_all = max(digits_in_all, digits.sum())
-            space = KrylovSpace(system, lines[:count], own, max(budget.vectors, 2 * count))
-            history, start = list[float](), self.effort.products
-            for left in space.residuals(team.shared(aim), budget.step):
-                history.append(left)
-                if (
-                    budget.patches
-                    and budget.patches != self._patches
-                    and team.shared(_is_slow(history, aim, self.effort.products - start))
-                ):
-                    self._strengthen(space, budget.patches)
-                self.effort += Effort(iterations=1)
-                to_do = digits.sum() - digits[:count].sum() * np.log(before / left) / np.log(before / aim)
-                progress.update(1 - to_do / digits_in_all, f"iteration {self.effort.iterations}")
-            log.debug("GMRES took %d products for %d directions", space.expanded, count)
-            change = space.solution()
-            del space
-
-            x += tall.combine(shares[:count], change, threads)
-            lines[:count] -= system.product(change)
+            x += tall.combine(shares[: group.count], change, threads)
+            lines[: group.count] -= system.product(change)
             triangle = tall.orthonormalise(lines, team, threads)
-            shares, left = triangle @ shares, np.linalg.norm(triangle[:, :count] @ own, axis=0).max()
-            if not team.shared(left <= max(before / self._least_gain, aim * margin)):
-                if count <= budget.fewest or not np.isfinite(left):
+            shares, left = triangle @ shares, _worst(triangle[:, : group.count] @ group.weights)
+            if not team.shared(left <= max(group.start / self._least_gain, group.aim * margin)):
+                if group.count <= budget.fewest or not np.isfinite(left):
                     raise NotConvergedError(
                         f"GMRES stalls at a residual of {left:.1e}, where it needs {wanted:.1e}"
                     )
-                most = max(count // 4, budget.fewest)
+                most = max(group.count // 4, budget.fewest)
+
+    def _cycle(
+        self, system: Preconditioned, lines: Numbers, group: "_Group", budget: Budget, progress: "_Digits"
+    ) -> Numbers:
+        space = KrylovSpace(system, lines, group.weights, max(budget.vectors, 2 * group.count))
+        residuals, first = list[float](), self.effort.products
+        for left in space.residuals(group.aim, budget.step):
+            self.effort += Effort(iterations=1)
+            progress.update(left, self.effort.iterations)
+            residuals.append(left)
+            is_slow = _is_slow(residuals, group.aim, self.effort.products - first)
+            if budget.patches and budget.patches != self._patches and system.team.shared(is_slow):
+                self._strengthen(space, budget.patches)
+        log.debug("GMRES took %d products for %d directions", space.expanded, group.count)
+        return space.solution()
 
     def _strengthen(self, space: KrylovSpace, patches: Patches) -> None:
         log.info("GMRES is slow on this body, so it goes on with larger patches.")
         space.keep_directions()
         del self.preconditioner
         self.preconditioner, self._patches = Schwarz(self._operator, patches), patches
+
+
+@dataclass(frozen=True)
+class _Group:
+    """The directions of one cycle: their weights in the residuals, and the worst residual before and after it."""
+
+    weights: Complexes
+    start: float
+    aim: float
+
+    @property
+    def count(self) -> int:
+        return len(self.weights)
+
+    @classmethod
+    def of(cls, weights: Complexes, lost: Floats, aim: float, most: int) -> "_Group":
+        """From all directions, as `principal_directions` orders them. Those left out take their part of the aim."""
+        count = min(int(np.count_nonzero(lost > aim / 2)), most)
+        start, others = _worst(weights[:count]), np.append(lost, 0)[count]
+        return cls(weights[:count], start, min(np.sqrt(max(aim**2 - others**2, aim**2 / 4)), start / 4))
+
+
+class _Digits:
+    """Reports progress as the share of digits gained, summed over the directions."""
+
+    def __init__(self) -> None:
+        self._progress, self._in_all = Progress("Solving"), 0.0
+
+    def begin(self, excess: Floats, group: _Group) -> None:
+        """`excess` is each direction's residual over its aim."""
+        self._digits, self._group = np.log10(np.maximum(excess, 1)), group
+        self._in_all = max(self._in_all, self._digits.sum())
+
+    def update(self, residual: float, iteration: int) -> None:
+        group = self._group
+        gained = (
+            self._digits[: group.count].sum()
+            * np.log(group.start / residual)
+            / np.log(group.start / group.aim)
+        )
+        self._progress.update(1 - (self._digits.sum() - gained) / self._in_all, f"iteration {iteration}")
+
+
+def _worst(residuals: Complexes) -> float:
+    return float(np.linalg.norm(residuals, axis=0).max())
 
 
 def _is_slow(residuals: list[float], aim: float, products: int) -> bool:

@@ -43,7 +43,7 @@ def compress(b: Complexes, tolerance: float = 0.0) -> LowRank:
 def compress_made(
     make: Callable[[Integers], Complexes], count: int, rows: Partition, tolerance: float
 ) -> LowRank:
-    """`compress`, for columns that are never all held. make(chosen) gives this rank's rows of those, in a new array."""
+    """`compress`, for columns that are never all held. make(chosen) gives a new array of this rank's rows."""
     team, each = rows.team, max(_STEP, min(_BATCH, _BATCH_NUMBERS * rows.team.size // rows.count))
     basis, weights = np.zeros((0, rows.own.stop - rows.own.start), complex), np.zeros((0, count), complex)
     batches = len(runs(count, each))

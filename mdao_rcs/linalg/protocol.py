@@ -62,8 +62,8 @@ class Solver(Protocol):
 class SystemSolver(Protocol):
     """A solver that falls back on others until one has an answer.
 
-    It solves for the orthonormal basis of some right-hand sides, as closely as their weights need. Each rank gives and
-    gets its own rows.
+    It solves for the orthonormal basis of some right-hand sides, as closely as their weights need. Each rank gives
+    and gets its own rows.
     """
 
     @property

@@ -141,5 +141,7 @@ class Derivatives:
             for some in (
                 moving[run] for run in runs(len(moving), min(_LOOKS, _FORMS_NUMBERS // (3 * len(used)) + 1))
             ):
-                vectors = sum(signs @ x.columns(some) for signs, x in zip(maps, fixed, strict=True))
+                vectors = np.sum(
+                    [signs @ x.columns(some) for signs, x in zip(maps, fixed, strict=True)], axis=0
+                )
                 yield some, waves.of_looks(some), used, records, share * vectors

@@ -68,17 +68,21 @@ class FFTOperator:
                 break
         free = job.team.free_memory()
         best = min(options, key=lambda option: (max(option.memory, free), option._seconds_for(1)))
-        # What only saves time is taken if it leaves half the memory to the Krylov space.
-        rank = job.rank(best.rank_tolerance)
-        for wanted, change in (
-            (rank >= _LOOKS_TO_A_RANK * job.team.size > _LOOKS_TO_A_RANK, {"ranks_take_looks": True}),
-            *((rank >= least, {"patch_sizes": sizes}) for least, sizes in _PATCHES_BY_RANK),
-        ):
-            if wanted and (quicker := replace(best, **change)).memory < free / 2:
-                best = quicker
+        best = best._for_a_sweep(free)
         return cls(
             job, tolerance, *job.team.shared((best.candidate, best.patch_sizes, best.ranks_take_looks))
         )
+
+    def _for_a_sweep(self, free: int) -> "FFTOperator":
+        """With whatever makes many looks quicker, so long as half the memory is left to their Krylov space."""
+        best, rank, ranks = self, self.job.rank(self.rank_tolerance), self.job.team.size
+        dealt = replace(best, ranks_take_looks=True)
+        if ranks > 1 and rank >= _LOOKS_TO_A_RANK * ranks and dealt.memory < free / 2:
+            best = dealt
+        for least, sizes in _PATCHES_BY_RANK:
+            if rank >= least and (larger := replace(best, patch_sizes=sizes)).memory < free / 2:
+                best = larger
+        return best
 
     @property
     def rank_tolerance(self) -> float:
