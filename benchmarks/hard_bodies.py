@@ -2,8 +2,8 @@
 
     python -m benchmarks.hard_bodies [NAME ...]
 
-Each job is one look and its adjoint, by the FFT operator: with the small patches throughout, with the large ones
-throughout, and by default, which changes from the first to the second if the solve proves slow.
+Each job is one look and its adjoint by the FFT operator: by default, which takes larger patches if the solve proves
+slow, and then with the small patches alone, for one cycle of GMRES.
 """
 
 import sys
@@ -13,6 +13,7 @@ from scipy.constants import speed_of_light
 import mdao_rcs as rcs
 from benchmarks import austin, bodies, large_bodies
 from benchmarks.harness import apart, peak_bytes, table, timed, warm_up
+from mdao_rcs.linalg import approximate, gmres
 from mdao_rcs.mom.operators import fft
 
 # Each has its mesh, its frequency and the look's φ. The wavelength of our own is one metre.
@@ -24,30 +25,42 @@ BODIES = {
     "fins": (lambda: bodies.comb(3, 0.1), speed_of_light, 10),
     "graded": (lambda: bodies.graded_ball(0.035, 30), speed_of_light / 1.5, 10),
 }
-_PATCHES = {
-    "small": [fft._PATCHES] * 2,
-    "large": [fft._STRONG_PATCHES] * 2,
-    "default": [fft._PATCHES, fft._STRONG_PATCHES],
-}
 
 
-def job(name, patches):
+def job(name, small_alone):
     make, frequency, phi = BODIES[name]
-    mesh = make()
+    mesh, look = make(), rcs.monostatic(80, phi, "HH")
     warm_up(solver="fft", formulation="auto" if mesh.closed.any() else "efie")
-    fft._PATCHES, fft._STRONG_PATCHES = _PATCHES[patches]
-    seconds, solution = timed(rcs.solve, mesh, frequency, rcs.monostatic(80, phi, "HH"), solver="fft")
-    return mesh.unknowns, f"{solution.iterations}, {seconds:.0f} s, {peak_bytes() / 1e9:.1f} GB"
+    if small_alone:
+        fft._STRONG_PATCHES, fft.FFTOperator._remedies, approximate._LEAST_GAIN = (
+            fft._PATCHES,
+            lambda *_: iter(()),
+            1e9,
+        )
+    try:
+        seconds, solution = timed(rcs.solve, mesh, frequency, look, solver="fft")
+    except rcs.ConvergenceError as error:
+        return mesh.unknowns, str(error).partition(". ")[0], ""
+    return mesh.unknowns, solution.iterations, seconds, peak_bytes() / 1e9
 
 
 def row(name):
-    sizes, runs = zip(*(apart(job, name, patches) for patches in _PATCHES), strict=True)
-    return name, f"{sizes[0]:,}", *runs
+    unknowns, *default = apart(job, name, False)
+    has_changed = default[0] * (1 if name in ("tube", "sheet") else 2) > gmres._SLOW
+    return (
+        name,
+        f"{unknowns:,}",
+        *default,
+        *(apart(job, name, True)[1:3] if has_changed else ["the same", ""]),
+    )
 
 
 def main(*names):
     present = [name for name in BODIES if austin.FOLDER.is_dir() or name not in large_bodies.JOBS]
-    table(["body", "unknowns", *(f"{kind} patches" for kind in _PATCHES)], map(row, names or present))
+    table(
+        ["body", "unknowns", "iterations", "s", "peak, GB", "with small patches", "s"],
+        map(row, names or present),
+    )
 
 
 if __name__ == "__main__":

@@ -129,7 +129,7 @@ def test_without_room_for_lu_it_takes_larger_patches_and_at_last_raises(caplog, 
     assert (solution.solver, "larger patches" in caplog.text) == ("fft", True)
     assert solution.rcs == pytest.approx(exact.rcs, rel=1e-3)
 
-    monkeypatch.setattr(fft, "_STRONG_PATCHES", (20, 5))
+    monkeypatch.setattr(fft, "_STRONGEST_PATCHES", (20, 5))
     with pytest.raises(rcs.ConvergenceError, match=r"stalls at a residual .* smaller alpha"):
         rcs.solve(*SMALL, LOOK, solver="fft")
 

@@ -239,7 +239,7 @@ def errors_reach_every_rank():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(approximate, "_MOST_FOR_ONE", 2)
         patch.setattr(approximate, "_LEAST_GAIN", 1e9)
-        stalled = rcs.solve(CUBE, 1e8, LOOKS, solver="fft", comm=WORLD)
+        stalled = rcs.solve(CUBE, 1e8, LOOKS, solver="fft", tolerance=1e-8, comm=WORLD)
         assert stalled.solver == "scalapack"
         np.testing.assert_allclose(stalled.rcs, rcs.solve(CUBE, 1e8, LOOKS).rcs, rtol=1e-10)
         patch.setattr(choice, "MOST_ITERATIONS", 2)

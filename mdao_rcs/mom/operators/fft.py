@@ -25,8 +25,8 @@ from mdao_rcs.parallel.partition import Partition
 from mdao_rcs.parallel.team import ALONE
 from mdao_rcs.resources import threads
 
-# A patch's size and its margin of neighbours: at first, and when GMRES is slow or has stalled with those.
-_PATCHES, _STRONG_PATCHES = (150, 60), (600, 250)
+# A patch's size and its margin of neighbours: at first, when GMRES is slow with those, and when it has stalled.
+_PATCHES, _STRONG_PATCHES, _STRONGEST_PATCHES = (150, 60), (600, 250), (1500, 400)
 # A sweep of at least such a rank makes enough products to repay larger patches.
 _PATCHES_BY_RANK = (6, (300, 150)), (100, _STRONG_PATCHES)
 # With so many directions for each, ranks take whole far products in turn, and need not share a grid.
@@ -188,19 +188,20 @@ class FFTOperator:
         matrix = SplitMatrix(
             problem, basis, self._plan, self.job.team, Sharing(self.ranks_take_looks, self._is_small)
         )
-        patches, larger = self._patches, Patches(*_STRONG_PATCHES, self._plan.dtype)
+        patches, larger = self._patches, Patches(*max(self.patch_sizes, _STRONG_PATCHES), self._plan.dtype)
         return partial(
             ApproximateSolver, self.name, matrix, problem.symmetric, patches, self._plan.residuals, larger
         )
 
     def _remedies(self, problem: Problem, basis: Basis) -> Iterator[tuple[str, Callable[[], SystemSolver]]]:
         """Those that fit when their turn comes. LU cannot stall, so it is first unless it is far slower."""
-        strong = replace(self, patch_sizes=_STRONG_PATCHES)
+        strong = replace(self, patch_sizes=_STRONGEST_PATCHES)
         double = replace(self.candidate, plan=replace(self._plan, dtype=np.dtype(complex)))
         lu = DenseOperator(replace(self.job, systems=1), "lu")
         remedies: list[tuple[str, FFTOperator | DenseOperator]] = [
             ("trying larger patches in double precision", replace(strong, candidate=double)),
             ("trying larger patches", strong),
+            ("trying double precision", replace(self, candidate=double)),
         ]
         is_quick = self.job.team.shared(lu.seconds < 10 * self.seconds)
         remedies.insert(0 if is_quick else len(remedies), ("falling back to LU", lu))
