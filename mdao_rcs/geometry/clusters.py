@@ -28,6 +28,11 @@ def clusters(points: Floats, size: int) -> list[Integers]:
     return [*order[:last].reshape(-1, size), order[last:]]
 
 
+def clusters_in(points: Floats, run: slice, size: int) -> list[Integers]:
+    """`clusters` of a run of the points, which may be empty."""
+    return [run.start + group for group in clusters(points[run], size) if len(group)]
+
+
 @compiled
 def _bisect(rows: Floats, size: int, depth: int) -> None:
     """Halve the rows between whole groups, `depth` times over. The last cuts leave their runs sorted."""

@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 Result = TypeVar("Result")
 
 # Krylov vectors to a cycle: the fewest for which a job is let start, and the most for one direction and for many.
-FEWEST_VECTORS, _MOST_FOR_ONE, _MOST_VECTORS = 100, 600, 6000
+FEWEST_VECTORS, _MOST_FOR_ONE, MOST_VECTORS = 100, 600, 6000
 # Beyond one direction's needs, the space is held to so many bytes on a rank.
 _MOST_BYTES = 4e9
 # The directions that share a space get at least so many vectors each, and an iteration expands at most so many.
@@ -83,7 +83,7 @@ class ApproximateSolver:
         operator, width = self._operator, len(weights)
         entries = (b.shape[1] + c.shape[1]) // width * len(operator.centres) / operator.team.size
         each = entries * operator.dtype.itemsize
-        wanted = min(max(_vectors_in(_MOST_BYTES, each), _MOST_FOR_ONE), _MOST_FOR_ONE * width, _MOST_VECTORS)
+        wanted = min(max(_vectors_in(_MOST_BYTES, each), _MOST_FOR_ONE), _MOST_FOR_ONE * width, MOST_VECTORS)
         # GMRES keeps the solutions and the residuals beside the space, and a step has copies of its own.
         spare = 0.7 * operator.team.spare_memory() - each * (2 * width + 6 * min(width, _STEP))
         vectors = max(2, min(wanted, _vectors_in(spare, each)))

@@ -3,7 +3,7 @@
 The space's orthonormal lines are of two kinds. Those `expanded` have been multiplied by the matrix, and the p
 others are pending. Each step turns the pending lines so that the first few point along the strongest directions of
 the residuals, and expands those alone. A direction that no right-hand side needs any longer then costs nothing.
-This is Robbé and Sadkane's treatment of inexact breakdowns.
+The method is known as block GMRES with inexact breakdowns.
 """
 
 from collections.abc import Callable, Iterator

@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from mdao_rcs.arrays import Integers, Numbers, runs
 from mdao_rcs.errors import InputError
+from mdao_rcs.geometry.clusters import clusters_in
 from mdao_rcs.linalg.block_sparse import Block, BlockSparse, Panel
 from mdao_rcs.linalg.lu import LU
 from mdao_rcs.linalg.protocol import LinearOperator, NotConvergedError
@@ -53,7 +54,7 @@ class Schwarz:
             return own, wide, factors.solve_transposed(np.eye(len(wide), len(own), dtype=patches.dtype)).T
 
         rows = Partition(operator.team, len(centres))
-        mine = rows.clusters(centres, patches.size)
+        mine = clusters_in(centres, rows.own, patches.size)
         tasks = runs(len(mine), min(len(mine) // _PANELS + 1, _MOST_PATCHES_TO_A_PANEL))
         with operator.team.together():
             made = in_threads(lambda run: Panel.of([invert(own) for own in mine[run]]), tasks)

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdao_rcs.arrays import Floats, Integers, Numbers
-from mdao_rcs.geometry.clusters import clusters
+from mdao_rcs.arrays import Integers, Numbers
 from mdao_rcs.parallel.team import Team
 
 # A run of indices along each of an array's leading axes.
@@ -27,10 +26,6 @@ class Partition:
     @property
     def own(self) -> slice:
         return slice(*self.starts[self.team.rank : self.team.rank + 2].tolist())
-
-    def clusters(self, points: Floats, size: int) -> list[Integers]:
-        """Compact groups of this rank's indices, given every index's place."""
-        return [self.own.start + group for group in clusters(points[self.own], size) if len(group)]
 
     def whole(self, rows: Numbers) -> Numbers:
         """The whole array on every rank, from each one's own rows."""

@@ -52,7 +52,7 @@ def test_a_half_models_sweep_in_little_memory_is_that_by_lu(formulation, monkeyp
     weights, directions = random.random(len(looks)), random.standard_normal((2, *mesh.vertices.shape))
     exact = rcs.solve(mesh, FREQUENCY, looks, solver="lu", formulation=formulation)
     expected = exact.amplitude, exact.gradient(weights), exact.tangent(directions)
-    monkeypatch.setattr(approximate, "_MOST_VECTORS", 60)
+    monkeypatch.setattr(approximate, "MOST_VECTORS", 60)
     monkeypatch.setattr(derivatives, "_FORMS_NUMBERS", 40 * len(mesh.triangles))
     ours = rcs.solve(mesh, FREQUENCY, looks, solver="fft", formulation=formulation, tolerance=1e-6)
     assert ours.solver == "fft"

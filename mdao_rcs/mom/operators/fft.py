@@ -8,7 +8,7 @@ import numpy as np
 
 from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.grid.convolution import Convolution
-from mdao_rcs.linalg.approximate import FEWEST_VECTORS, ApproximateSolver, Escalation
+from mdao_rcs.linalg.approximate import FEWEST_VECTORS, MOST_VECTORS, ApproximateSolver, Escalation
 from mdao_rcs.linalg.choice import can_factor
 from mdao_rcs.linalg.protocol import FEW_COLUMNS, SystemSolver
 from mdao_rcs.linalg.schwarz import Patches
@@ -38,8 +38,9 @@ LEAST_BYTES_EACH = 7000
 # A lattice of up to so many bytes is worked on by one thread, while others take the other columns.
 _SMALL_LATTICE = 150e6
 
-# Seconds on the benchmark machine: of a product, for each node, stored entry and unknown; and of the set-up.
-_NODE, _ENTRY, _UNKNOWN = 220e-9, 0.6e-9, 0.8e-6
+# Seconds on the benchmark machine: of a product, for each node, stored entry, unknown and entry of a Krylov vector;
+# and of the set-up.
+_NODE, _ENTRY, _UNKNOWN, _VECTOR = 220e-9, 0.6e-9, 0.8e-6, 0.15e-9
 _FILLED_ENTRY, _PREPARED_UNKNOWN = 100e-9, 240e-6
 # Looks that share a Krylov space take about 60 √rank + 10 rank products.
 _PRODUCTS_SHARED, _PRODUCTS_EACH = 60, 10
@@ -178,6 +179,7 @@ class FFTOperator:
             _NODE * self.candidate.lattice.nodes + job.size * (_UNKNOWN + _ENTRY * entries)
         )
         products = _PRODUCTS_SHARED * rank**0.5 + _PRODUCTS_EACH * rank
+        product += precision * _VECTOR * job.size * min(products, MOST_VECTORS)
         if rank <= FEW_COLUMNS and not job.equations.symmetric:
             products *= 2
         solving = product * products * np.log(self.tolerance) / np.log(1e-4)

@@ -9,7 +9,7 @@ import numpy as np
 from mdao_rcs.arrays import Complexes, Floats, Integers, Map, runs
 from mdao_rcs.codegen import loops
 from mdao_rcs.codegen.lanes import WIDTH
-from mdao_rcs.geometry.clusters import clusters
+from mdao_rcs.geometry.clusters import clusters, clusters_in
 from mdao_rcs.linalg.block_sparse import Block, BlockSparse, Panel
 from mdao_rcs.mom.assembly import add_block, prepare
 from mdao_rcs.mom.basis import Basis, halves_of
@@ -42,7 +42,7 @@ class NearPart:
         """This rank's rows."""
         prepare(self._integral, self._surface.records)
         partition = Partition(self._team, basis.size)
-        groups = partition.clusters(basis.centres, _FILLED_TOGETHER)
+        groups = clusters_in(basis.centres, partition.own, _FILLED_TOGETHER)
         blocks = partial(self._blocks, basis, basis.source.tocsr(), dtype)
         tasks = runs(len(groups), min(len(groups) // _PANELS + 1, _MOST_GROUPS_TO_A_PANEL))
         panels = in_threads(lambda run: Panel.of([b for rows in groups[run] for b in blocks(rows)]), tasks)
