@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import mdao_rcs as rcs
-from mdao_rcs.arrays import Complexes
+from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.cases.inputs.quantities import in_hertz
 from mdao_rcs.cases.run import folder as files
 from mdao_rcs.mom.looks import receiver_waves, source_waves
@@ -29,7 +29,6 @@ class SavedSweep:
 
     folder: Path
     job: dict[str, Any]
-    looks: int
 
     @classmethod
     def of(
@@ -41,7 +40,7 @@ class SavedSweep:
             "mesh": _digest(mesh.vertices.tobytes(), mesh.triangles.tobytes(), str(mesh.symmetry).encode()),
             "looks": _digest(waves.tobytes()),
         }
-        return cls(Path(f"{output or 'rcs'}.partial").absolute(), job, len(looks))
+        return cls(Path(f"{output or 'rcs'}.partial").absolute(), job)
 
     def has_any(self) -> bool:
         return any(self.folder.glob(f"{self._name}-*.json"))
@@ -50,20 +49,23 @@ class SavedSweep:
         """The amplitudes at those that are saved. If the folder holds only other jobs, that is an error."""
         if not self.has_any():
             self._refuse_other_jobs()
-        found = {}
+        found, damaged = {}, []
         for frequency in (f for f in frequencies if self._path(f).exists()):
             try:
                 found[frequency] = self._amplitudes(frequency)
             except (ValueError, KeyError, TypeError):
-                log.warning(
-                    "%s is damaged, so %s is solved again", self._path(frequency), in_hertz(frequency)
-                )
+                damaged.append(in_hertz(frequency))
+        if damaged:
+            log.warning(
+                "what %s holds for %s is damaged, and is solved again", self.folder, ", ".join(damaged)
+            )
         return found
 
     def keep(self, frequency: float, amplitudes: Complexes) -> None:
         """A disk that will not take them does not stop the sweep."""
         content = {"job": self.job, "frequency_hz": float(frequency)}
         content |= {"real": amplitudes.real.tolist(), "imaginary": amplitudes.imag.tolist()}
+        content["checksum"] = self._checksum(frequency, amplitudes.real, amplitudes.imag)
         try:
             self.folder.mkdir(exist_ok=True)
             files.write_json(self._path(frequency), content)
@@ -86,11 +88,13 @@ class SavedSweep:
 
     def _amplitudes(self, frequency: float) -> Complexes:
         content = files.read_json(self._path(frequency))
-        real, imaginary = np.array([content["real"], content["imaginary"]], float).reshape(2, self.looks)
-        is_ours = content["job"] == self.job and np.isclose(content["frequency_hz"], frequency, rtol=1e-12)
-        if not (is_ours and np.isfinite([real, imaginary]).all()):
+        real, imaginary = np.array([content["real"], content["imaginary"]], float)
+        if content["checksum"] != self._checksum(frequency, real, imaginary):
             raise ValueError("these are not the job's amplitudes")
         return np.asarray(real + 1j * imaginary)
+
+    def _checksum(self, frequency: float, real: Floats, imaginary: Floats) -> str:
+        return _digest(self._path(frequency).name.encode(), np.array([real, imaginary], "<f8").tobytes())
 
     def _refuse_other_jobs(self) -> None:
         for path in sorted(self.folder.glob("[!.]*-*.json")):

@@ -71,6 +71,8 @@ def _sweep(
             saved.folder,
         )
     if missing := sorted(set(band) - set(found)):
+        if 1 < Team.of(None).size <= len(missing):
+            log.info("The ranks may take frequencies in turn. Only the first rank's are then reported.")
         solve_at = partial(_amplitudes, mesh, looks, options, band, saved)
         solver = {name: options[name] for name in ("solver", "tolerance")}
         solved = Team.of(None).make(

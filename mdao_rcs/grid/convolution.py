@@ -31,6 +31,7 @@ class Convolution:
 
     Each rank of a team has the `brick` of nodes around its own points. The bricks are summed into slabs of whole
     lines along the first axis. Once those are transformed they are dealt out again, as whole planes across that axis.
+    Points must stand on the attribute `brick`, which for a rank alone is the whole lattice.
     """
 
     def __init__(
@@ -45,8 +46,9 @@ class Convolution:
         slab = slice(0, period), Partition(team, rows).own, slice(0, nodes)
         planes = Partition(team, period).own, slice(0, rows), slice(0, nodes)
         # Alone, the points are spread straight into the slab.
-        self._brick = slab if team.size == 1 else lattice.box_of(brick or lattice)
-        self._to_slab, self._to_planes = Remap(team, self._brick, slab), Remap(team, slab, planes)
+        self.brick = lattice if team.size == 1 or brick is None else brick
+        self._box = slab if team.size == 1 else lattice.box_of(self.brick)
+        self._to_slab, self._to_planes = Remap(team, self._box, slab), Remap(team, slab, planes)
 
         # The kernel is even along each axis, so an octant holds its samples and its spectrum.
         needed, self._which = np.unique(_folded(period)[planes[0]], return_inverse=True)
@@ -65,7 +67,7 @@ class Convolution:
 
     def zeros(self) -> Numbers:
         """Values for the brick's nodes, (planes, rows, nodes, 4), perhaps with planes to spare."""
-        shape, dtype = (*shape_of(self._brick), COMPONENTS), self._lattice.dtype
+        shape, dtype = (*shape_of(self._box), COMPONENTS), self._lattice.dtype
         return aligned((prod(shape) * dtype.itemsize // 8,)).view(dtype).reshape(shape)
 
     def apply(self, values: Numbers, threads: Map) -> Numbers:

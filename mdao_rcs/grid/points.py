@@ -49,6 +49,10 @@ class Points:
     def _arrays(
         self, values: Numbers, channels: Numbers, along: int | None, run: slice = slice(None)
     ) -> tuple[Numbers, ...]:
+        if values.shape[1:3] != self._lattice.shape[1:] or len(values) < self._lattice.shape[0]:
+            raise ValueError(
+                f"values of shape {values.shape} are not those of a lattice of {self._lattice.shape}"
+            )
         series = np.array(
             [self._derivatives[1:] if axis == along else self._derivatives[:2] for axis in range(3)]
         )

@@ -1,5 +1,6 @@
 """`mdao-rcs solve` keeps its finished frequencies, and `--resume` takes them up."""
 
+import re
 import signal
 from pathlib import Path
 
@@ -71,7 +72,8 @@ def test_another_job_is_not_resumed_and_does_not_spoil_what_is_saved(change, nam
         lambda text: "[]",
         lambda text: text.replace('"real": [', '"real": [1, '),
         lambda text: text.replace('"real"', '"other"'),
-        lambda text: text.replace("1200000000.0", "1300000000.0"),
+        lambda text: re.sub(r'"real": \[[^,]*', '"real": [9.0', text),
+        lambda text: max(FOLDER.iterdir()).read_text(),
     ],
 )
 def test_a_damaged_frequency_is_solved_again(damage, solved):

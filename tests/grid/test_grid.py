@@ -83,6 +83,9 @@ def test_a_point_off_the_lattice_is_an_error_and_no_stray_write():
     positions, lattice, _ = scattered(0, (4, 4, 4))
     with pytest.raises(ValueError, match="invalid entry"):
         Points(lattice, positions + 1, curl=False)
+    for values in np.zeros((*np.add(lattice.shape, [0, 1, 0]), 4)), np.zeros((1, *lattice.shape[1:], 4)):
+        with pytest.raises(ValueError, match="not those of a lattice"):
+            Points(lattice, positions, curl=False).gather(values, ALL)
 
 
 @given(SEEDS, st.sampled_from([(30, 2, 1), (20, 20, 0), (10, 10, 10), (40, 0, 0)]))

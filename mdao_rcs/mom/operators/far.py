@@ -48,6 +48,7 @@ class FarPart:
             for some in (slice(None), sources if len(sources) else 0)
         )
         self._convolution = Convolution(whole, lambda r: plan.split.smooth(r) / (4 * np.pi), team, brick)
+        brick = self._convolution.brick
         self.tests = _Side(
             brick, triangles, tests, points, TEST_FACTORS[: COMPONENTS if problem.symmetric else None]
         )
