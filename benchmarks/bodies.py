@@ -81,3 +81,9 @@ def graded_ball(edge, ratio):
     x, y, z = ball.vertices.T
     moved = np.column_stack([ratio - 1 + (ratio + 1) * x, 2 * ratio**0.5 * y, 2 * ratio**0.5 * z])
     return ball.moved(moved / (ratio + 1 + (ratio - 1) * x)[:, None])
+
+
+def ball_under_a_fin():
+    """A half model whose fin lies in the mirror plane, and reaches far past the ball along both of its axes."""
+    fin = rcs.shapes.plate(4, 4, 0.5).corners[..., [1, 0, 2]] + [0, 0, 3.5]
+    return welded(rcs.shapes.sphere(1, 0.5, symmetry="y").corners, fin, symmetry="y")

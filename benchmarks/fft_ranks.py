@@ -12,7 +12,7 @@ import numpy as np
 
 import mdao_rcs as rcs
 from benchmarks.harness import EDGE, FREQUENCY, LOOK, almond_edge, apart, peak_bytes, table, timed, warm_up
-from mdao_rcs.grid.convolution import Convolution
+from mdao_rcs.grid import convolution
 from mdao_rcs.linalg import tall
 from mdao_rcs.mom.operators import fft
 from mdao_rcs.parallel.launch import launched, mpi
@@ -20,9 +20,10 @@ from mdao_rcs.parallel.partition import Remap
 from mdao_rcs.timing import Stopwatch
 
 SIZES = 12_636, 50_000, 200_000
-# A node of the cluster runs one rank: its cores, and its link's bytes a second and seconds a message.
+# A node of the cluster: its cores, and its link's bytes a second and seconds a message.
 CORES, BANDWIDTH, LATENCY = 32, 10e9, 2e-6
-CLUSTERS = (1e6, 1), (1e7, 4), (1e7, 16), (3e7, 16), (3e7, 64), (1e8, 64), (1e8, 256)
+# Unknowns, nodes, and the ranks that divide a node's cores.
+CLUSTERS = (1e6, 1, 8), (1e7, 4, 8), (1e7, 16, 8), (3e7, 16, 4), (3e7, 64, 4), (1e8, 64, 1), (1e8, 256, 1)
 # A convolution sends the padded grid twice and the bricks twice, at 32 bytes a node, in four exchanges.
 _BYTES_SENT, _EXCHANGES = 6 * 32, 4
 
@@ -42,7 +43,7 @@ def job(edge):
     comm = mpi().COMM_WORLD if launched()[0] > 1 else None
     warm_up(comm=comm, solver="fft")
     watch, base = Stopwatch(), peak_bytes()
-    for owner, name in (Convolution, "apply"), (Remap, "_moved"), (tall, "orthogonalise"):
+    for owner, name in (convolution.Convolution, "apply"), (Remap, "_moved"), (tall, "orthogonalise"):
         clock(watch, owner, name)
     mesh, frequency = rcs.shapes.almond(edge), FREQUENCY * EDGE / edge
     solving, solution = timed(rcs.solve, mesh, frequency, LOOK, solver="fft", comm=comm)
@@ -63,21 +64,30 @@ def projection(serial, shared, growth):
     # Likewise the memory that they did not halve is taken to be on every rank.
     used = [run["peak"] - run["base"] for run in (serial, shared)]
     copied = max(2 * used[1] - used[0], fft._BYTES_ON_EVERY_RANK * size)
-    for unknowns, ranks in CLUSTERS:
-        ratio, cores = unknowns / size, ranks * CORES
+    for unknowns, machines, each in CLUSTERS:
+        ratio, cores, ranks = unknowns / size, machines * CORES, machines * each
         more, grid = ratio**growth, np.prod((np.array(serial["grid"]) - 6) * ratio**0.5 + 6) / nodes
         transforms = serial["apply"] * grid * np.log(grid * nodes) / np.log(nodes)
         local = serial["solve"] - serial["apply"] - serial["orthogonalise"] * (1 - more)
         computing = (more * (transforms + local * ratio) + (rest[0] - unshared) * ratio) / cores
         # One thread of each rank packs the messages, as each of the two ranks did here.
         packing = 2 * shared["_moved"] * grid / ranks
-        sending = products * (_BYTES_SENT * nodes * grid / ranks / BANDWIDTH + _EXCHANGES * ranks * LATENCY)
-        talking, alone = more * (packing + sending) * (ranks > 1), unshared * ratio
+        sending = products * (
+            _BYTES_SENT * nodes * grid / machines / BANDWIDTH + _EXCHANGES * ranks * LATENCY
+        )
+        talking, alone = more * (packing + sending), unshared * ratio
         krylov = 16 * serial["iterations"] * (more - 1) * unknowns
-        values = 64 * nodes * grid * (4.5 if ranks > 1 else 1)
+        values = 64 * nodes * grid * convolution._SHARED_COPIES
         memory = copied * ratio + ((used[0] - copied) * ratio + krylov + values) / ranks
         minutes = [f"{t / 60:,.1f}" for t in (computing, talking, alone, computing + talking + alone)]
-        yield f"{unknowns:,.0f}", ranks, round(serial["iterations"] * more), round(memory / 1e9), *minutes
+        yield (
+            f"{unknowns:,.0f}",
+            machines,
+            each,
+            round(serial["iterations"] * more),
+            round(each * memory / 1e9),
+            *minutes,
+        )
 
 
 def main():
@@ -101,6 +111,7 @@ def main():
     header = (
         "unknowns",
         "nodes",
+        "ranks a node",
         "iterations",
         "GB a node",
         "computing",

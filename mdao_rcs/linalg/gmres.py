@@ -54,7 +54,8 @@ class GMRES:
     ) -> tuple[list[Numbers], list[LowRank]]:
         """[x, y] with Z x = b and Zᵀy = c, and their true residuals.
 
-        The residuals' combinations `weights`, (columns, any), each have a norm under `residual`.
+        The residuals' combinations `weights`, (columns, any), each have a norm under `residual`; with both b and c,
+        in the mean of their squares.
         Either b or c may have no columns. Otherwise both have the same few: the two matrices have one spectrum,
         so stacked as one system they need no more iterations than either.
         """
@@ -78,7 +79,9 @@ class GMRES:
             system = Preconditioned(product, precondition, is_flexible, operator.team, threads)
             lines = np.array(_stacked(b, c), operator.dtype, order="C")
             room = min(budget.vectors, sum(given) * len(operator.centres) + len(lines))
-            x, shares = self._restarted(system, lines, weights, residual, replace(budget, vectors=room))
+            x, shares = self._restarted(
+                system, lines, weights, residual * sum(given) ** 0.5, replace(budget, vectors=room)
+            )
         return unstacked(x), [LowRank(side, shares) for side in unstacked(lines)]
 
     def _restarted(

@@ -24,9 +24,9 @@ BODIES = {
     "sheet": (bodies.askew(SHEET), 9, {}),
     "junction of sheets": (bodies.tee(1 / 8), 9, {}),
     "half model with a fin": (bodies.finned_box(1 / 6, "y"), 9, {}),
-    "a tall fin that odd currents leave out": (bodies.finned_box(1 / 4, "y", fin_height=2), 9, {}),
+    "a large fin that odd currents leave out": (bodies.ball_under_a_fin(), 9, {}),
     "far triangles with no unknown": (
-        bodies.welded(BALL.corners, *(BALL.corners[:1] + x for x in (-0.3, 0.3))),
+        bodies.welded(BALL.corners, *(BALL.corners[:1] + x for x in np.eye(3) / 5)),
         9,
         {},
     ),

@@ -63,8 +63,8 @@ def fft_as_serial():
     cases = [
         (rcs.shapes.almond(0.017), LOOKS[0], False),
         (bodies.askew(rcs.shapes.almond(0.03)), sweep, True),
-        (bodies.finned_box(0.25, "y", fin_height=2), LOOKS, False),
-        (bodies.finned_box(0.5, "y", fin_height=3), sweep, True),
+        (bodies.finned_box(0.25, "y"), LOOKS, False),
+        (bodies.ball_under_a_fin(), sweep, True),
         (rcs.shapes.plate(1, 1, 0.3), sweep, True),
         (bodies.welded(rcs.shapes.plate(1, 1, 1).corners[:2]), LOOKS, False),  # Fewer unknowns than ranks.
     ]

@@ -32,7 +32,7 @@ _PATCHES_BY_RANK = (6, (300, 150)), (100, _STRONG_PATCHES)
 # With so many directions for each, ranks take whole far products in turn, and need not share a grid.
 _LOOKS_TO_A_RANK = 4
 # Bytes for each unknown: its points and working vectors; and the surface, the basis and the search trees.
-_BYTES_EACH, _BYTES_ON_EVERY_RANK = 700, 700
+_BYTES_EACH, _BYTES_ON_EVERY_RANK = 500, 1000
 # No plan takes less for each unknown, so a vast mesh can be refused without one.
 LEAST_BYTES_EACH = 7000
 # A lattice of up to so many bytes is worked on by one thread, while others take the other columns.
