@@ -4,6 +4,7 @@
 
 Each job runs in a process of its own. A core-hour is an hour of wall-clock time on one of the cores that the job was
 given, whether or not it kept them busy. Reading and meshing are counted. With no names, it draws the curves too.
+NAME-split cuts every triangle into four in its own plane, at a tolerance of 1e-3: the error that is left is the facets'.
 """
 
 import sys
@@ -15,6 +16,7 @@ from scipy.constants import speed_of_light
 import mdao_rcs as rcs
 from benchmarks import austin
 from benchmarks.harness import IMAGES, apart, peak_bytes, table, warm_up
+from mdao_rcs.geometry.remesh import subdivide
 from mdao_rcs.resources import threads
 
 AIRCRAFT, SMALL = "Closed-Duct_PRIME_model_meshBB.inp", 9.1875 / 592.763
@@ -49,6 +51,7 @@ JOBS = {
 
 
 def references(name):
+    name = name.removesuffix("-split")
     curves = austin.curves(JOBS[name][1]) if JOBS[name][1] else []
     return [curve.up_to(30) for curve in curves] if name == "fan" else curves
 
@@ -57,8 +60,10 @@ def job(name):
     warm_up(solver="fft")
     curve = next(iter(references(name)), austin.Curve(320e6, np.linspace(0, 180, 361), np.zeros(361)))
     start = time.perf_counter()
-    mesh = JOBS[name][2](curve.frequency)
-    solution = rcs.solve(mesh, curve.frequency, austin.looks(curve, bistatic=name == "sphere"))
+    body = name.removesuffix("-split")
+    mesh, looks = JOBS[body][2](curve.frequency), austin.looks(curve, bistatic=body == "sphere")
+    mesh, tolerance = (mesh, None) if name == body else (subdivide(mesh), 1e-3)
+    solution = rcs.solve(mesh, curve.frequency, looks, tolerance=tolerance)
     hours = threads() * (time.perf_counter() - start) / 3600
     counts = [f"{count:,}" for count in (mesh.unknowns, solution.iterations, solution.products)]
     return [solution.solver, *counts, hours, peak_bytes() / 1e9], solution.dbsm.tolist()
@@ -71,9 +76,10 @@ def main(*names):
 
     def row(name):
         (costs, dbsm), curves = apart(job, name), references(name)
+        title = JOBS[name.removesuffix("-split")][0]
         if curves:
-            patterns.append(austin.Pattern(JOBS[name][0], curves, np.array(dbsm)))
-        return JOBS[name][0], *costs, *(austin.errors(curves, np.array(dbsm)) if curves else ["", ""])
+            patterns.append(austin.Pattern(title, curves, np.array(dbsm)))
+        return title, *costs, *(austin.errors(curves, np.array(dbsm)) if curves else ["", ""])
 
     header = "body", "solver", "unknowns", "iterations", "products", "core-hours", "GB", "VV, dB", "HH, dB"
     table(header, map(row, names or JOBS))

@@ -49,7 +49,7 @@ def test_auto_is_exact_up_to_15000_unknowns_and_then_says_what_it_takes(caplog, 
 def test_auto_takes_the_matrix_where_it_is_quicker_and_fits(monkeypatch):
     mesh, sweep = (
         rcs.shapes.sphere(2, 0.1),
-        rcs.monostatic(np.arange(0, 180, 4)[:, None], np.arange(0, 360, 8)),
+        rcs.monostatic(np.arange(0, 180, 4)[:, None], np.arange(0, 360, 8), [[["VV"]], [["HH"]]]),
     )
     with_memory(monkeypatch, 20)
     assert (chosen(mesh, 3e8), chosen(mesh, 3e8, sweep), chosen(far_apart(40), 3e8)) == (
