@@ -4,7 +4,7 @@
 
 Each job runs in a process of its own. A core-hour is an hour of wall-clock time on one of the cores that the job was
 given, whether or not it kept them busy. Reading and meshing are counted. With no names, it draws the curves too.
-NAME-split cuts every triangle into four in its own plane, at a tolerance of 1e-3: the error that is left is the facets'.
+NAME-split cuts every triangle into four in its own plane, at a tolerance of 1e-3, to show the facets' error.
 """
 
 import sys
