@@ -146,7 +146,7 @@ class Team:
 
     def free_memory(self) -> int:
         """The bytes that every rank can have, if all take as many."""
-        return free_memory() if self.size == 1 else self.spare_memory()
+        return free_memory(1) if self.size == 1 else self.spare_memory()
 
     def spare_memory(self) -> int:
         """The same, for memory that only makes a job quicker. A rank `alone` leaves its neighbours their share."""
