@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import chdir
+from itertools import product
 from tempfile import TemporaryDirectory
 
 import gmsh
@@ -19,7 +20,7 @@ from mdao_rcs.geometry.repair import repair
 from tests.geometry import aircraft
 from tests.geometry.untidy import box, ellipsoid, quartered, sheet
 
-FREQUENCY, EDGES, FACETS_MM = 600e6, (0.02, 0.012), 10
+FREQUENCY, EDGES, FACETS_MM, FLOOR_DB = 600e6, (0.02, 0.012), 10, 20
 X, Y, Z = np.eye(3)
 
 
@@ -29,19 +30,27 @@ def accuracy() -> None:
     with TemporaryDirectory() as folder, chdir(folder):
         volumes = aircraft.solids(gmsh.model.occ)
         stl, step = aircraft.save_components(volumes, FACETS_MM), aircraft.save_fused(volumes)
-        pairs = [
-            [rcs.read_mesh(path, "mm", edge=edge, symmetry="y") for path in (stl, step)] for edge in EDGES
-        ]
+        meshes = {
+            (kind, edge): rcs.read_mesh(path, "mm", edge=edge, symmetry="y")
+            for kind, path in (("STL", stl), ("CAD", step))
+            for edge in EDGES
+        }
     gmsh.finalize()
-    print("| edge | polarization | difference in the mean, dB | largest difference, dB |")
-    print("|---|---|---|---|")
     looks = rcs.monostatic(90, np.arange(181), [["VV"], ["HH"]])
-    for edge, meshes in zip(EDGES, pairs, strict=True):
-        levels = [rcs.solve(mesh, FREQUENCY, looks, solver="fft").rcs for mesh in meshes]
-        for polarization in "VV", "HH":
-            united, fused = (each[looks.polarization == polarization] for each in levels)
-            mean, each = (np.abs(10 * np.log10(x)) for x in (united.mean() / fused.mean(), united / fused))
-            print(f"| {1000 * edge:g} mm | {polarization} | {mean:.2f} | {each.max():.2f} |", flush=True)
+    levels = {key: rcs.solve(mesh, FREQUENCY, looks, solver="fft").dbsm for key, mesh in meshes.items()}
+    print(
+        f"| one | the other | polarization | mean, dB | largest within {FLOOR_DB} dB of the peak | largest | at |"
+    )
+    print("|---|---|---|---|---|---|---|")
+    pairs = [*((("STL", edge), ("CAD", edge)) for edge in EDGES), tuple(("CAD", edge) for edge in EDGES)]
+    for pair, polarization in product(pairs, ("VV", "HH")):
+        one, other = (levels[key][looks.polarization == polarization] for key in pair)
+        gaps, depths = np.abs(one - other), other.max() - other
+        print(
+            *(f"| {kind}, {1000 * edge:g} mm" for kind, edge in pair),
+            f"| {polarization} | {gaps.mean():.2f} | {gaps[depths < FLOOR_DB].max():.2f} | {gaps.max():.2f}",
+            f"| {depths[gaps.argmax()]:.0f} dB down |",
+        )
 
 
 def _overlapping(fineness: float) -> list[Floats]:

@@ -7,6 +7,10 @@ import traceback
 import warnings
 from pathlib import Path
 
+import numpy as np
+
+from mdao_rcs.arrays import Floats
+
 
 class InputError(ValueError):
     """Input from which no right answer can be had."""
@@ -30,3 +34,10 @@ def warn(message: str) -> None:
     callers = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(inspect.currentframe()))
     level = next((n for n, file in enumerate(callers, start=1) if not file.startswith(inner)), 1)
     warnings.warn(message, AccuracyWarning, stacklevel=level)
+
+
+def places(points: Floats) -> str:
+    """Word a point (3,), or up to three of some points (m, 3), for a message. They are in metres."""
+    rows = np.atleast_2d(points)
+    shown = rows[np.unique(np.linspace(0, len(rows) - 1, 3).astype(int))].round(12) + 0.0
+    return ", ".join("({:.6g}, {:.6g}, {:.6g})".format(*point) for point in shown) + " m"

@@ -6,41 +6,25 @@ from pathlib import Path
 from mdao_rcs.errors import InputError
 
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".eps", ".webp")
-_FORMATS = (
-    *_PICTURES,
-    *(".csv", ".tsv", ".toml", ".json", ".yaml", ".yml", ".xml", ".html", ".htm", ".py"),
-    *(
-        ".xls",
-        ".xlsx",
-        ".ods",
-        ".mat",
-        ".npy",
-        ".npz",
-        ".h5",
-        ".hdf5",
-        ".nc",
-        ".pkl",
-        ".parquet",
-        ".s1p",
-        ".s2p",
-    ),
-    *(
-        ".stl",
-        ".obj",
-        ".ply",
-        ".vtk",
-        ".vtu",
-        ".vtp",
-        ".msh",
-        ".step",
-        ".stp",
-        ".nas",
-        ".bdf",
-        ".plt",
-        ".tec",
-    ),
-    *(".zip", ".gz", ".bz2", ".xz", ".tar"),
+_TEXTS = (".csv", ".tsv", ".toml", ".json", ".yaml", ".yml", ".xml", ".html", ".htm", ".py", ".s1p", ".s2p")
+_ARRAYS = (".xls", ".xlsx", ".ods", ".mat", ".npy", ".npz", ".h5", ".hdf5", ".nc", ".pkl", ".parquet")
+_BODIES = (
+    ".stl",
+    ".obj",
+    ".ply",
+    ".vtk",
+    ".vtu",
+    ".vtp",
+    ".msh",
+    ".step",
+    ".stp",
+    ".nas",
+    ".bdf",
+    ".plt",
+    ".tec",
 )
+_ARCHIVES = (".zip", ".gz", ".bz2", ".xz", ".tar")
+_FORMATS = (*_PICTURES, *_TEXTS, *_ARRAYS, *_BODIES, *_ARCHIVES)
 
 
 def output_of(suffix: str) -> Callable[[str], Path]:

@@ -51,6 +51,7 @@ class Source:
         self._keep, self._axes = checked_names(keep), None if axes is None else axes_matrix(axes)
         self._symmetry, self._steps = require_symmetry(symmetry), chosen_steps(repair)
         read_bytes(path, 1)
+        self._is_logged = False
         with self._reading():
             self._reader = reader_of(Path(path))
 
@@ -108,7 +109,9 @@ class Source:
         if self._axes is not None:
             points = points[:, np.abs(self._axes).argmax(axis=1)] * self._axes.sum(axis=1) + 0.0
         mesh = repaired(points, cells.polygons, cells.solids, cells.regions, self._steps, self._symmetry)
-        self._log_summary(mesh, cells)
+        if not self._is_logged:  # A CAD model comes here again with each edge.
+            self._log_summary(mesh, cells)
+            self._is_logged = True
         for sentence in (*cells.warnings, *self._flow_boundaries(mesh, cells)):
             warn(f"{self._path}: {sentence}")
         return mesh, points

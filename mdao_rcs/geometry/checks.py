@@ -73,12 +73,6 @@ def require_symmetry(symmetry: object) -> str | None:
     return None if symmetry is None else "y"
 
 
-def places(points: Floats) -> str:
-    """Up to three of some points (m, 3), for a message."""
-    shown = points[np.unique(np.linspace(0, len(points) - 1, 3).astype(int))]
-    return ", ".join("({:.6g}, {:.6g}, {:.6g})".format(*point) for point in shown) + " m"
-
-
 def find_seam(vertices: Floats) -> Booleans:
     """The vertices that lie in y = 0."""
     return np.asarray(np.abs(vertices[:, 1]) <= _SEAM_WIDTH * np.ptp(vertices, axis=0).max())

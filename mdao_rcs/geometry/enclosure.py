@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdao_rcs.arrays import Booleans, Floats, Integers
-from mdao_rcs.geometry.checks import places
+from mdao_rcs.errors import places
 from mdao_rcs.geometry.intersections import touching_edges
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.nearby import near_pairs
@@ -41,7 +41,7 @@ class Enclosure:
             shells.encloses.all(axis=1) | _inside_another((vertices @ _SKEW)[whole.triangles], shells)[part]
         )
         if hidden.any():
-            crossing = np.asarray(np.isfinite(touching_edges(whole)[:, 0])[topology.edge_of].any(axis=1))
+            crossing = np.asarray(np.isin(topology.edge_of, touching_edges(whole)[0]).any(axis=1))
             crossing[wedges.side[wedges.angle < FOLDED] // 3] = True
             hidden &= ~np.isin(part, part[crossing])
         return cls(part, hidden, hidden & (np.bincount(part, hidden) > 0.75 * np.bincount(part))[part])

@@ -7,8 +7,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from mdao_rcs.arrays import Booleans, Floats
-from mdao_rcs.errors import warn
-from mdao_rcs.geometry.checks import find_seam, places
+from mdao_rcs.errors import places, warn
+from mdao_rcs.geometry.checks import find_seam
 from mdao_rcs.geometry.enclosure import Enclosure, describe_enclosed
 from mdao_rcs.geometry.features import angles, heights
 from mdao_rcs.geometry.gaps import narrow_gaps, open_seams, small_holes

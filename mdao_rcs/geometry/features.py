@@ -17,8 +17,8 @@ _SHARP = np.radians(30.5)
 _FLAT, _GENTLE, _WIDE = np.radians(0.1), np.radians(2), 1.5
 # A vertex whose angles fall short of a full turn by more is the tip of a cone.
 _POINTED = np.radians(60)
-# Facets that turn by less may stand for a curved surface, which another mesh would cut differently.
-_CURVED = np.radians(50)
+# Facets or chords that turn by less may stand for a curve, which another mesh would cut differently.
+CURVED = np.radians(50)
 
 
 @dataclass(frozen=True)
@@ -142,7 +142,7 @@ def sags(mesh: Mesh) -> Floats:
     np.minimum.at(width, topology.edge_of, 2 * areas[:, None] / mesh.edge_lengths[topology.edge_of])
     sag = np.zeros(len(mesh.vertices))
     np.maximum.at(sag, topology.edges, _bulge(width, turn)[:, None])
-    is_line = (topology.valence != 2) | (turn >= _CURVED)
+    is_line = (topology.valence != 2) | (turn >= CURVED)
     vertex, pairs, bend = bends(mesh.vertices.real, topology.edges[is_line])
     chord = mesh.edge_lengths[is_line][pairs].min(axis=1)
     np.maximum.at(sag, vertex, _bulge(chord, bend))
@@ -151,4 +151,4 @@ def sags(mesh: Mesh) -> Floats:
 
 def _bulge(width: Floats, turn: Floats) -> Floats:
     # An arc rises width × turn / 8 over its chord, and a sphere up to five times that over uneven facets.
-    return np.where(turn < _CURVED, 0.6 * width * np.minimum(turn, 0.35), 0.0)
+    return np.where(turn < CURVED, 0.6 * width * np.minimum(turn, 0.35), 0.0)

@@ -1,6 +1,7 @@
 """Cutting a symmetric body in half."""
 
 import logging
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from mdao_rcs.geometry.checks import find_seam
 from mdao_rcs.geometry.editing import cut
 from mdao_rcs.geometry.editing.draft import Draft
 from mdao_rcs.geometry.editing.tidy import tidied
-from mdao_rcs.geometry.editing.volume import warn_of_volume
+from mdao_rcs.geometry.editing.volume import keeping_volume, warn_of_volume
 from mdao_rcs.geometry.features import sags
 from mdao_rcs.geometry.guide import Guide
 from mdao_rcs.geometry.mesh import Mesh
@@ -22,6 +23,8 @@ logger = logging.getLogger(__name__)
 _ROUNDING = 1e-5
 # The share of a surface's points that may be exceptions.
 _FEW = 0.01
+# The triangles along the cut may leave the surface this many times as far as in remeshing.
+_SLACK = 2.0
 
 
 def halve(mesh: Mesh, *, outline: Mesh | None = None) -> Mesh:
@@ -50,7 +53,7 @@ def halve(mesh: Mesh, *, outline: Mesh | None = None) -> Mesh:
         logger.info("Cut %d triangles at the mirror plane", len(straddling))
         # Only the vertices of the triangles that were cut may give way.
         loose = np.isin(used, straddling) | (used >= len(vertices))
-        half = tidied(half, parted.size[used], loose, 2.0, mesh.volume)
+        half = keeping_volume(partial(tidied, half, parted.size[used], loose), mesh.volume, _SLACK)
     warn_of_volume("Halving", mesh, half, "Export the body with smaller facets, or solve it whole.")
     return half
 

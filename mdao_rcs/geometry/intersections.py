@@ -1,10 +1,12 @@
 """Where surfaces cross, or touch without sharing edges: no current passes there, though in metal it would."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
-from mdao_rcs.arrays import Floats
+from mdao_rcs.arrays import Floats, Integers
+from mdao_rcs.errors import places
 from mdao_rcs.geometry.boxtree import box_tree
-from mdao_rcs.geometry.checks import places
 from mdao_rcs.geometry.features import heights, pinches
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.proximity import contacts
@@ -13,16 +15,25 @@ from mdao_rcs.geometry.proximity import contacts
 # the wider, since a fin that was meshed apart from its body stands off it by the sag of the facets.
 _TOUCH, _OPEN_TOUCH = 1e-3, 2e-2
 
+_FOUND: WeakKeyDictionary[Mesh, tuple[Integers, Floats]] = WeakKeyDictionary()
+
 
 def crossings(mesh: Mesh) -> Floats:
     """Return points (m, 3) of the whole body: one on each edge that meets a surface it is not joined to."""
     whole = mesh.whole()
-    found, pinched = touching_edges(whole), whole.vertices.real[pinches(whole)]
-    return np.unique(np.concatenate([found[np.isfinite(found[:, 0])], pinched]), axis=0)
+    return np.unique(np.concatenate([touching_edges(whole)[1], whole.vertices.real[pinches(whole)]]), axis=0)
 
 
-def touching_edges(whole: Mesh) -> Floats:
-    """Return (E, 3) where each edge meets a surface that it is not joined to, or NaN."""
+def touching_edges(whole: Mesh) -> tuple[Integers, Floats]:
+    """Return the edges (m,) that meet a surface that they are not joined to, and where, (m, 3)."""
+    if whole not in _FOUND:
+        points = _contacts(whole)
+        edges = np.flatnonzero(np.isfinite(points[:, 0]))
+        _FOUND[whole] = edges, points[edges]
+    return _FOUND[whole]
+
+
+def _contacts(whole: Mesh) -> Floats:
     vertices, topology = np.array(whole.vertices.real), whole.topology
     corners = vertices[whole.triangles]
     room = np.full(len(vertices), np.inf)

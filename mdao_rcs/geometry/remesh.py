@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from mdao_rcs.errors import TooLargeError
-from mdao_rcs.geometry.editing import collapse, flip, relax, split
+from mdao_rcs.geometry.editing import flip, split
 from mdao_rcs.geometry.editing.draft import Draft
+from mdao_rcs.geometry.editing.tidy import improved
 from mdao_rcs.geometry.editing.volume import keeping_volume, warn_of_volume
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.regions import carried
@@ -54,7 +55,7 @@ def remesh(mesh: Mesh, edge: float) -> Mesh:
 
 def _evened(draft: Draft) -> Draft:
     for _ in with_progress("Remeshing", range(_ROUNDS), _ROUNDS + 1):
-        draft = relax.relax(flip.flip_poor(collapse.collapse_short(draft, _COLLAPSE)))
+        draft = improved(draft, _COLLAPSE)
     return flip.flip_poor(draft)
 
 

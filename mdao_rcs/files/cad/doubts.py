@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 
 from mdao_rcs.arrays import Booleans, Floats, Integers
-from mdao_rcs.files.cad.kernel.job import Tessellation, place
+from mdao_rcs.errors import places
+from mdao_rcs.files.cad.kernel.job import Tessellation
 from mdao_rcs.geometry.editing.volume import misses_volume
 from mdao_rcs.geometry.guide import Guide
 from mdao_rcs.geometry.mesh import Mesh
@@ -32,7 +33,7 @@ def leaks(mesh: Mesh, of_solids: Booleans, axes: Integers) -> Iterator[str]:
         middle = mesh.vertices[mesh.topology.edges[mesh.topology.edge_of[unpaired][0]]].mean(axis=0)
         yield (
             f"A solid did not come out closed: its mesh has {unpaired.sum()} open edges, one of them at "
-            f"{place(middle[axes])}. Mend the model there, or try another edge."
+            f"{places(middle[axes])}. Mend the model there, or try another edge."
         )
 
 
@@ -53,6 +54,6 @@ def wires(points: Floats, mesh: Mesh, edge: float, axes: Integers) -> Iterator[s
     if count := (gap > _ON_THE_SURFACE * edge).any(axis=1).sum():
         farthest = points.reshape(-1, 3)[gap.argmax()]
         yield (
-            f"Passed over {count} curves that are not on the surface, one of them at {place(farthest[axes])}. "
+            f"Passed over {count} curves that are not on the surface, one of them at {places(farthest[axes])}. "
             "If they are wires, model them as strips or tubes; if not, export the model without them."
         )

@@ -9,8 +9,9 @@ from mdao_rcs.arrays import Floats, Integers
 from mdao_rcs.errors import InputError
 from mdao_rcs.files.cad.kernel.job import ASYMMETRY, GAP, Tessellation
 from mdao_rcs.geometry.curved import midside_offsets
-from mdao_rcs.geometry.editing import collapse, fit, flip, relax
+from mdao_rcs.geometry.editing import fit, flip
 from mdao_rcs.geometry.editing.draft import Draft
+from mdao_rcs.geometry.editing.tidy import improved
 from mdao_rcs.geometry.features import heights, longest_sides
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.polygons import area_vectors, equal_rows
@@ -67,7 +68,7 @@ def facets(mesh: Mesh, steps: Floats, edge: float) -> Mesh:
     draft = replace(Draft.of(mesh, np.full(len(mesh.vertices), edge)), slight=_SLIGHT, shapely=True)
     for _ in range(_MOST_ROUNDS):
         count = len(draft.triangles)
-        draft = relax.relax(flip.flip_poor(collapse.collapse_short(draft, _SHORT)))
+        draft = improved(draft, _SHORT)
         if len(draft.triangles) > _SETTLED * count:
             break
     return fit.fit(flip.flip_poor(draft), steps).mesh()

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from mdao_rcs.arrays import Booleans, Integers
+from mdao_rcs.arrays import Booleans, Floats, Integers
 from mdao_rcs.geometry.editing.draft import Draft, incidence, independent, shape_quality, upright
 
 # A collapse may leave a poorer triangle than this only where there was one before.
 _POOR = 0.3
+# A pass has a fixed cost of about this many trials, so it always tries so many of the shortest edges.
+_LEAST_TRIALS = 150
 
 
 def collapse_short(draft: Draft, limit: float) -> Draft:
@@ -18,18 +20,22 @@ def collapse_short(draft: Draft, limit: float) -> Draft:
     refused = np.empty(0, dtype=np.int64)
     while True:
         gone, kept = _candidates(draft, limit)
-        fresh = ~np.isin(gone * count + kept, refused)
+        fresh = ~np.isin(gone * count + kept, refused, assume_unique=True)
         if not fresh.any():
             return draft
+        gone, kept = gone[fresh], kept[fresh]
         # Collapses whose rings do not meet cannot disturb each other.
-        rings = _rings(draft, np.concatenate([gone[fresh], kept[fresh]]))
-        taken = np.flatnonzero(fresh)[independent(rings, gone[fresh])]
-        gone, kept = gone[taken], kept[taken]
+        rings = _rings(draft, np.concatenate([gone, kept]))
+        tried = independent(rings, gone) | (np.arange(len(gone)) < _LEAST_TRIALS)
+        gone, kept = gone[tried], kept[tried]
         allowed = _keeps_topology(draft, rings, gone, kept)
         allowed[allowed] = _keeps_shape(draft, gone[allowed], kept[allowed])
-        refused = np.concatenate([refused, (gone * count + kept)[~allowed]])
-        if allowed.any():
-            draft = _collapsed(draft, _renaming(draft, gone[allowed], kept[allowed]))
+        taken = np.flatnonzero(allowed)[independent(rings, gone[allowed])]
+        # An edge that was refused is tried again if this pass changes its triangles.
+        is_final = ~allowed & (rings[gone[taken]].sum(axis=0)[gone] == 0)
+        refused = np.concatenate([refused, (gone * count + kept)[is_final]])
+        if len(taken):
+            draft = _collapsed(draft, gone[taken], kept[taken])
 
 
 def _candidates(draft: Draft, limit: float) -> tuple[Integers, Integers]:
@@ -53,12 +59,14 @@ def _rings(draft: Draft, centres: Integers) -> csr_array:
 
 def _keeps_topology(draft: Draft, rings: csr_array, gone: Integers, kept: Integers) -> Booleans:
     """The ends may have no neighbour in common but the far corners of the edge's own triangles."""
-    common = rings[gone].multiply(rings[kept]).sum(axis=1) - 2
-    allowed = common == draft.topology.valence[draft.edge_between(np.column_stack([gone, kept]))]
+    around = rings[gone]
+    common = around.multiply(rings[kept])
+    allowed = (
+        common.sum(axis=1) - 2 == draft.topology.valence[draft.edge_between(np.column_stack([gone, kept]))]
+    )
     # A new edge from seam to seam would lie in the mirror plane, and pinch the body there.
     if (lands := draft.on_seam[kept] & ~draft.on_seam[gone]).any():
-        gained = (rings[gone] - rings[gone].multiply(rings[kept])) @ draft.on_seam.astype(np.int64)
-        allowed &= ~lands | (gained == 0)
+        allowed &= ~lands | ((around - common) @ draft.on_seam.astype(np.int64) == 0)
     # Nor may two lines become one, which would close a narrow strip or a small hole.
     count = len(draft.vertices)
     along = incidence(draft.lines, draft.lines[:, ::-1], (count, count))
@@ -66,42 +74,53 @@ def _keeps_topology(draft: Draft, rings: csr_array, gone: Integers, kept: Intege
 
 
 def _keeps_shape(draft: Draft, gone: Integers, kept: Integers) -> Booleans:
-    renamed, vertices = _renaming(draft, gone, kept), draft.vertices
-    changed, owner, survives = _affected(draft.triangles, renamed)
-    before, after = vertices[draft.triangles[changed]], vertices[renamed[draft.triangles[changed]]]
-    poorest = np.full(len(vertices), _POOR)
-    np.minimum.at(poorest, owner, shape_quality(before) / 2)
-    strain = draft.strain(before, draft.patch[changed], draft.size[owner])
-    allowed = np.ones((len(vertices), strain.shape[1]))
-    np.maximum.at(allowed, owner, strain)
-    changed, owner, before, after = changed[survives], owner[survives], before[survives], after[survives]
-    good = upright(before, after) & (shape_quality(after) >= poorest[owner])
-    strain = draft.strain(after[good], draft.patch[changed[good]], draft.size[owner[good]])
-    good[good] = (strain <= allowed[owner[good]]).all(axis=1)
+    """Judge each collapse as if it were the only one."""
+    trial, changed, triangles = _affected(draft.triangles, gone, kept, len(draft.vertices))
+    before, after = draft.vertices[draft.triangles[changed]], draft.vertices[triangles]
+    patch, size = draft.patch[changed], draft.size[gone[trial]]
+    poorest = np.full(len(gone), _POOR)
+    np.minimum.at(poorest, trial, shape_quality(before) / 2)
+    survives = _whole(triangles)
+    spoilt = survives & ~(upright(before, after) & (shape_quality(after) >= poorest[trial]))
+    good: Booleans = np.bincount(trial, spoilt, len(gone)) == 0
 
-    lines, line_owner, survives = _affected(draft.lines, renamed)
-    lines, line_owner = lines[survives], line_owner[survives]
-    bent = draft.line_strain(vertices[renamed[draft.lines[lines]]], draft.curve[lines]) > 1
-    return ~np.isin(gone, np.concatenate([owner[~good], line_owner[bent]]))
+    # Strain takes a search of the surface, so the old triangles' is found only where the new are past the limit.
+    new = survives & good[trial]
+    strain = _greatest(draft.strain(after[new], patch[new], size[new]), trial[new], len(gone))
+    old = (strain > 1).any(axis=1)[trial]
+    allowed = _greatest(draft.strain(before[old], patch[old], size[old]), trial[old], len(gone))
+    good &= (strain <= allowed).all(axis=1)
 
-
-def _renaming(draft: Draft, gone: Integers, kept: Integers) -> Integers:
-    renamed = np.arange(len(draft.vertices))
-    renamed[gone] = kept
-    return renamed
+    trial, changed, lines = _affected(draft.lines, gone, kept, len(draft.vertices))
+    new = _whole(lines) & good[trial]
+    good[trial[new][draft.line_strain(draft.vertices[lines[new]], draft.curve[changed[new]]) > 1]] = False
+    return good
 
 
-def _affected(cells: Integers, renamed: Integers) -> tuple[Integers, Integers, Booleans]:
-    """Return the cells that lose a vertex, that vertex, and whether they survive it."""
-    changed, corner = np.divmod(np.flatnonzero(renamed[cells] != cells), cells.shape[1])
-    return changed, cells[changed, corner], _whole(renamed[cells[changed]])
+def _affected(
+    cells: Integers, gone: Integers, kept: Integers, count: int
+) -> tuple[Integers, Integers, Integers]:
+    """Return each pair of a collapse and a cell that it changes, and the cell's vertices after it."""
+    cell, corner = np.nonzero(np.bincount(gone, minlength=count)[cells])
+    stars = incidence(cells[cell, corner], cell, (count, len(cells)))[gone]
+    trial, changed = np.repeat(np.arange(len(gone)), np.diff(stars.indptr)), stars.indices.astype(np.int64)
+    return trial, changed, np.where(cells[changed] == gone[trial, None], kept[trial, None], cells[changed])
+
+
+def _greatest(strain: Floats, trial: Integers, count: int) -> Floats:
+    """Return each collapse's greatest strains (count, 4), or 1 if that is more."""
+    greatest = np.ones((count, strain.shape[1]))
+    np.maximum.at(greatest, trial, strain)
+    return greatest
 
 
 def _whole(cells: Integers) -> Booleans:
     return np.asarray(np.logical_and.reduce([cells[:, k] != cells[:, k - 1] for k in range(cells.shape[1])]))
 
 
-def _collapsed(draft: Draft, renamed: Integers) -> Draft:
+def _collapsed(draft: Draft, gone: Integers, kept: Integers) -> Draft:
+    renamed = np.arange(len(draft.vertices))
+    renamed[gone] = kept
     triangles, lines = renamed[draft.triangles], renamed[draft.lines]
     faces, segments = _whole(triangles), _whole(lines)
     return replace(

@@ -1,28 +1,24 @@
-"""Clearing away the slivers that a cut leaves, and nothing else."""
+"""Rounds of local changes that even out a mesh's triangles."""
 
 from dataclasses import replace
 
 from mdao_rcs.arrays import Booleans, Floats
 from mdao_rcs.geometry.editing import collapse, flip, relax
 from mdao_rcs.geometry.editing.draft import Draft
-from mdao_rcs.geometry.editing.volume import keeping_volume
 from mdao_rcs.geometry.mesh import Mesh
 
 _ROUNDS, _SHORT = 3, 0.55
 
 
-def tidied(mesh: Mesh, size: Floats, loose: Booleans, slack: float, volume: float | None = None) -> Mesh:
-    """Remesh to target lengths `size`, (n,), where only the `loose` vertices give way.
+def improved(draft: Draft, short: float) -> Draft:
+    """One round: collapse the edges under `short` target lengths, flip edges, and relax the vertices."""
+    return relax.relax(flip.flip_poor(collapse.collapse_short(draft, short)))
 
-    `slack` is `Draft`'s, and `volume` is the one to keep, if not the mesh's own.
-    """
+
+def tidied(mesh: Mesh, size: Floats, loose: Booleans, slack: float) -> Draft:
+    """Clear away a cut's slivers, toward target lengths `size`, (n,). Only the `loose` vertices give way."""
     draft = Draft.of(mesh, size)
-    draft = replace(draft, fixed=draft.fixed | ~loose)
-    volume = mesh.volume if volume is None else volume
-    return keeping_volume(lambda factor: _tidied(replace(draft, slack=factor * slack)), volume)
-
-
-def _tidied(draft: Draft) -> Draft:
+    draft = replace(draft, fixed=draft.fixed | ~loose, slack=slack)
     for _ in range(_ROUNDS):
-        draft = relax.relax(flip.flip_poor(collapse.collapse_short(draft, _SHORT)))
+        draft = improved(draft, _SHORT)
     return draft

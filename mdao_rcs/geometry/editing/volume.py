@@ -15,16 +15,16 @@ _TOLERANCE = 0.01
 _CLOSER, _MORE_TRIANGLES = 0.25, 1.5
 
 
-def keeping_volume(edit: Callable[[float], Draft], volume: float) -> Mesh:
-    """Return the mesh that `edit` makes, given a factor on the draft's slack, as near to this volume as need be.
+def keeping_volume(edit: Callable[[float], Draft], volume: float, slack: float = 1.0) -> Mesh:
+    """Return the mesh that `edit` makes, given the draft's slack, as near to this volume as need be.
 
     A faceted body keeps its volume if more of its creases are kept. The chords of a curved one would have to be
     far shorter, so its facets are made to cut through the surface instead.
     """
-    draft = edit(1.0)
+    draft = edit(slack)
     if not misses_volume(mesh := draft.mesh(), volume):
         return mesh
-    closer = edit(_CLOSER).mesh()
+    closer = edit(_CLOSER * slack).mesh()
     if not misses_volume(closer, volume) and len(closer.triangles) <= _MORE_TRIANGLES * len(mesh.triangles):
         return closer
     fitted = fit(draft, np.zeros((len(draft.origin.triangles), 3))).mesh()

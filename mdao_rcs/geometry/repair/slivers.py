@@ -43,7 +43,7 @@ def without_slivers(mesh: Mesh, soup: Soup) -> Mesh:
     part, (used, corners) = mesh.subset(near), np.unique(mesh.triangles[near].ravel(), return_inverse=True)
     target = np.bincount(corners, np.repeat(size[near], 3)) / np.bincount(corners)
     for slack in _SLACKS:
-        remeshed = _replaced(mesh, near, tidied(part, target, loose[used], slack))
+        remeshed = _replaced(mesh, near, tidied(part, target, loose[used], slack).mesh())
         remeshed = _one_by_one(remeshed, soup, slack * size)
         if not misses_volume(remeshed, mesh.volume):
             break

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mdao_rcs.arrays import Floats, Integers
-from mdao_rcs.errors import InputError, warn
-from mdao_rcs.geometry.checks import places
+from mdao_rcs.errors import InputError, places, warn
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.nearby import near_pairs
 from mdao_rcs.geometry.repair.coincident import merge

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mdao_rcs.arrays import Booleans, Floats, Integers
-from mdao_rcs.geometry.features import bends, heights, longest_sides
+from mdao_rcs.geometry.features import CURVED, bends, heights, longest_sides
 from mdao_rcs.geometry.nearby import near_pairs
 from mdao_rcs.geometry.repair.cuts import Cuts, cut
 from mdao_rcs.geometry.repair.soup import ROUNDING, SLIGHT, Soup, report
@@ -12,8 +12,6 @@ from mdao_rcs.geometry.rims import Rims
 
 # Two open edges that face each other are one within this share of the body's diagonal: an export's tolerance.
 SEAM_GAP = 1e-4
-# An open boundary that turns by less may stand for a curve, of which the other side has other chords.
-_CURVED = np.radians(50)
 # No vertex is further off the chord that it belongs to than this share of the chord's length.
 _MOST_BULGE = 0.12
 # A triangle whose height is under this share of its length is a line.
@@ -97,7 +95,7 @@ def _hanging(soup: Soup, rims: Rims, loose: Booleans) -> tuple[Integers, Integer
 def _curvatures(points: Floats, lines: Integers) -> Floats:
     """Return (n, 3) the curvature vector of the open boundary at each vertex; zero at corners and forks."""
     vertex, pairs, bend = bends(points, lines)
-    vertex, pairs = vertex[bend < _CURVED], pairs[bend < _CURVED]
+    vertex, pairs = vertex[bend < CURVED], pairs[bend < CURVED]
     spokes = points[lines[pairs].sum(axis=2) - vertex[:, None]] - points[vertex, None]
     lengths = np.linalg.norm(spokes, axis=2, keepdims=True)
     curvature = np.zeros_like(points)

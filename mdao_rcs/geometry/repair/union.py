@@ -6,8 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mdao_rcs.arrays import Booleans, Floats, Integers
-from mdao_rcs.errors import warn
-from mdao_rcs.geometry.checks import places
+from mdao_rcs.errors import places, warn
 from mdao_rcs.geometry.nearby import near_pairs
 from mdao_rcs.geometry.overlaps import common_areas, reach_each_other
 from mdao_rcs.geometry.polygons import area_vectors

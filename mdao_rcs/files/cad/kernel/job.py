@@ -88,8 +88,3 @@ def tessellate(job: Job, folder: Path) -> Tessellation:
     if isinstance(result, InputError):
         raise result
     return result
-
-
-def place(point: Floats) -> str:
-    """Word a point that is given in metres."""
-    return "(" + ", ".join(f"{round(x, 9) + 0.0:.6g}" for x in point) + ") m"

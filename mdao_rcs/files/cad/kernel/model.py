@@ -7,8 +7,8 @@ import gmsh
 import numpy as np
 
 from mdao_rcs.arrays import Floats
-from mdao_rcs.errors import InputError
-from mdao_rcs.files.cad.kernel.job import Job, place
+from mdao_rcs.errors import InputError, places
+from mdao_rcs.files.cad.kernel.job import Job
 from mdao_rcs.files.cad.kernel.names import face_names, matching
 
 occ = gmsh.model.occ
@@ -71,7 +71,7 @@ class Model:
         self.of_solids = {piece for face in self.of_solids for piece in children[face]}
 
     def place_of(self, face: int) -> str:
-        return place(box(face).mean(axis=0) * self.job.scale)
+        return places(box(face).mean(axis=0) * self.job.scale)
 
 
 def tags(dimension: int) -> list[int]:

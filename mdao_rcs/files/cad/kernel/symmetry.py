@@ -5,9 +5,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mdao_rcs.arrays import Floats
-from mdao_rcs.errors import InputError
+from mdao_rcs.errors import InputError, places
 from mdao_rcs.files.cad.kernel.booleans import fragment
-from mdao_rcs.files.cad.kernel.job import ASYMMETRY, GAP, place
+from mdao_rcs.files.cad.kernel.job import ASYMMETRY, GAP
 from mdao_rcs.files.cad.kernel.model import Model, along, box, has_area, occ, tags
 
 # Points along each curve, and along each of a face's two parameters.
@@ -58,7 +58,7 @@ def _require_symmetric(model: Model, points: Floats, mirror: Floats) -> None:
     if worst is None:
         return
     scale = model.job.scale
-    fact = f"the image of its point {place(points[worst] * scale)} is {gap * scale:.3g} m off its surface"
+    fact = f"the image of its point {places(points[worst] * scale)} is {gap * scale:.3g} m off its surface"
     if gap <= tolerance:
         model.warnings.append(f"It is not quite symmetric: {fact}. The half model leaves that out.")
         return
