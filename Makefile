@@ -8,13 +8,13 @@ BIN = $(VENV)/bin
 demo: $(VENV)/base
 	$(BIN)/mdao-rcs optimize almond -o runs/almond-$$(date +%Y%m%d-%H%M%S)
 
-# Two workers share the tests, and their BLAS threads sleep when idle. MPI ranks spin as they wait, so they run alone.
+# Two workers share the tests, with one thread each. MPI ranks spin as they wait, so they run alone.
 test: $(VENV)/dev
 	bash .ci/system-packages
 ifdef ARGS
 	$(BIN)/python -m pytest $(ARGS)
 else
-	OPENBLAS_THREAD_TIMEOUT=4 $(BIN)/python -m pytest -n 2 --dist worksteal --ignore tests/parallel
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist worksteal --ignore tests/parallel
 	$(BIN)/python -m pytest tests/parallel
 endif
 

@@ -89,7 +89,8 @@ def test_threads_solve_at_once():
         lambda n=n, solver=solver: solved(solver, 9e8 + n * 1e7).gradient()
         for n, solver in enumerate(SOLVERS)
     ]
-    assert_same(at_once(*jobs), [job() for job in jobs])
+    with threadpool_limits(2):
+        assert_same(at_once(*jobs), [job() for job in jobs])
 
 
 def test_limits_that_threads_leave_out_of_order_give_blas_its_threads_back():

@@ -119,7 +119,8 @@ def test_the_same_bits_from_run_to_run_on_any_number_of_threads():
         solution = rcs.solve(rcs.shapes.almond(0.0085), 3.5e9, LOOKS[0], solver="fft")
         return solution.amplitude.tobytes(), solution.gradient().tobytes()
 
-    first = bits()
-    assert bits() == first
+    with threadpool_limits(2):
+        first = bits()
+        assert bits() == first
     with threadpool_limits(1):
         assert bits() == first

@@ -140,7 +140,8 @@ def test_results_repeat_to_the_last_bit_and_threads_change_only_round_off():
         solution = rcs.solve(rcs.shapes.box(1, 0.15), 2e8, LOOKS)
         return np.concatenate([solution.rcs, solution.gradient().ravel()])
 
-    first = result()
-    np.testing.assert_array_equal(result(), first)
+    with threadpool_limits(2):
+        first = result()
+        np.testing.assert_array_equal(result(), first)
     with threadpool_limits(1):
         np.testing.assert_allclose(result(), first, atol=1e-11)
