@@ -120,7 +120,7 @@ class Source:
         pattern = f"{_NO_METAL}|{_NO_METAL_OF_A_VOLUME}" if cells.solids else _NO_METAL
         names = [name for name in mesh.regions if re.search(pattern, name, re.IGNORECASE)]
         if names and self._keep is None:
-            others = [name for name in cells.regions if name not in names]
+            others = [name for name in cells.regions if not re.search(pattern, name, re.IGNORECASE)]
             yield (
                 f"By name, {', '.join(names[:8])} may bound a flow's domain, but will be solved as metal. Name the "
                 f"body's own regions with `keep`{', such as ' + ', '.join(others[:8]) if others else ''}."

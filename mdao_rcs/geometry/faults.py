@@ -10,7 +10,7 @@ from mdao_rcs.arrays import Booleans, Floats
 from mdao_rcs.errors import places, warn
 from mdao_rcs.geometry.checks import find_seam
 from mdao_rcs.geometry.enclosure import Enclosure, describe_enclosed
-from mdao_rcs.geometry.features import angles, heights
+from mdao_rcs.geometry.features import angles, bends, heights
 from mdao_rcs.geometry.gaps import narrow_gaps, open_seams, small_holes
 from mdao_rcs.geometry.intersections import crossings, describe_crossings
 from mdao_rcs.geometry.mesh import Mesh
@@ -82,12 +82,13 @@ class _Search:
         )
 
     def narrow_gaps(self) -> str | None:
-        gaps, widths = narrow_gaps(self._mesh, self._rims)
+        gaps, widths = narrow_gaps(self._given, self._rims)
         # Surfaces that cross come near each other first, and have been warned of.
         if not len(gaps) or (len(self._crossings) and np.median(widths) <= np.ptp(widths)):
             return None
+        narrowest = widths <= 2 * widths.min()
         return (
-            f"There is a narrow gap, {np.median(widths):.3g} m wide, such as at {places(gaps)}. No current "
+            f"There is a narrow gap, {widths.min():.3g} m wide, such as at {places(gaps[narrowest])}. No current "
             "crosses it, which can change the RCS by several decibels. If it is a crack, close it; if it is "
             "meant, make the triangles beside it no more than twice as long as it is wide."
         )
@@ -135,12 +136,19 @@ KINDS: dict[str, Callable[[_Search], str | None]] = {
 
 
 def _slivers(whole: Mesh, wedges: Wedges) -> Booleans:
-    """(T,) thin triangles, but for those that lie along a face as narrow as they are, like a blunt trailing edge."""
+    """(T,) thin triangles, but for those along or at the end of a narrow face, like a blunt trailing edge."""
     corners, topology = whole.corners.real, whole.topology
-    thin = angles(corners).min(axis=1) < np.radians(_SLIVER_DEGREES)
+    thin: Booleans = angles(corners).min(axis=1) < np.radians(_SLIVER_DEGREES)
+    if not thin.any():
+        return thin
     is_line = (topology.valence != 2) | find_seam(whole.vertices.real)[topology.edges].all(axis=1)
     is_line[topology.edge_of.ravel()[wedges.side[np.abs(wedges.angle - np.pi) > _SHARP]]] = True
     on_line = np.bincount(topology.edges[is_line].ravel(), minlength=len(whole.vertices)) > 0
     lengths = whole.edge_lengths[topology.edge_of]
     runs_along = (is_line[topology.edge_of] & (lengths > 5 * heights(corners)[:, None])).any(axis=1)
-    return np.asarray(thin & ~(runs_along & on_line[whole.triangles].all(axis=1)))
+    vertex, _, bend = bends(whole.vertices.real, topology.edges[is_line])
+    is_corner = on_line.copy()
+    is_corner[vertex[bend < _SHARP]] = False
+    is_end = (is_line & is_corner[topology.edges].all(axis=1))[topology.edge_of]
+    stands_on_end = (is_end & (lengths < 2 * heights(corners)[:, None])).any(axis=1)
+    return np.asarray(thin & ~(runs_along & on_line[whole.triangles].all(axis=1)) & ~stands_on_end)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mdao_rcs.arrays import Floats
-from mdao_rcs.geometry.features import heights, patches
+from mdao_rcs.geometry.features import longest_sides, patches
 from mdao_rcs.geometry.guide import Guide
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.nearby import nearest_other
@@ -12,19 +12,28 @@ from mdao_rcs.geometry.proximity import feet
 from mdao_rcs.geometry.rims import Rims
 from mdao_rcs.geometry.topology import components
 
-# A gap is narrow if it is under both shares of a pair: of the triangles beside it, and of the body's diagonal.
-_AT_EDGES, _BETWEEN_FACES = (0.5, 0.02), [(0.5, 0.004), (0.1, 0.02)]
+# A gap is narrow if it is under both shares of a pair: of the edges beside it, and of the body's diagonal.
+_NARROW = 0.5, 0.02
 # At an inner corner of a sheet, the metal ahead is a neighbour. That is a crack only under these.
 _NOTCH = 0.1, 0.02
+# A triangle faces its mirror image if its normal is within this cosine of the way there.
+_FACING = 0.99
 # A hole is small if it has no more edges.
 _HOLE_EDGES = 12
 
 
-def narrow_gaps(whole: Mesh, rims: Rims) -> tuple[Floats, Floats]:
-    """Return points (m, 3) and widths (m,) where metal is just ahead of an open edge, or of another part's face."""
-    vertices, corners = whole.vertices.real, whole.corners.real
-    diagonal = float(np.linalg.norm(np.ptp(vertices, axis=0)))
-    found = [_before_rims(whole, rims, corners, diagonal), _before_faces(whole, corners, diagonal)]
+def narrow_gaps(mesh: Mesh, rims: Rims) -> tuple[Floats, Floats]:
+    """Return points (m, 3) and widths (m,) where metal is just ahead of an open edge, or just off a solid.
+
+    The `rims` are the whole body's.
+    """
+    whole = mesh.whole()
+    corners, diagonal = whole.corners.real, float(np.linalg.norm(np.ptp(whole.vertices.real, axis=0)))
+    found = [
+        _before_rims(whole, rims, corners, diagonal),
+        _between_parts(whole, corners, diagonal),
+        _before_images(mesh, diagonal),
+    ]
     return np.concatenate([each[0] for each in found]), np.concatenate([each[1] for each in found])
 
 
@@ -33,25 +42,45 @@ def _before_rims(whole: Mesh, rims: Rims, corners: Floats, diagonal: float) -> t
         return np.empty((0, 3)), np.empty(0)
     surface, middles = Guide(corners), whole.vertices.real[rims.ends].mean(axis=1)
     widths = np.full(len(middles), np.inf)
-    for of_triangle, of_diagonal in _AT_EDGES, _NOTCH:
+    for shares in _NARROW, _NOTCH:
         # A ball that touches the edge from outside holds any metal that is ahead of it.
-        radius = np.minimum(of_triangle * rims.length, of_diagonal * diagonal) / 2
+        radius = _widest(rims.length, diagonal, shares) / 2
         _, owner = surface.distance(middles + radius[:, None] * rims.outward, reach=0.99 * radius)
         is_notch = (whole.triangles[owner, :, None] == rims.ends[:, None]).any(axis=(1, 2))
-        hit = np.flatnonzero((owner >= 0) & ~(is_notch & (of_triangle > _NOTCH[0])))
+        hit = np.flatnonzero((owner >= 0) & ~(is_notch & (shares != _NOTCH)))
         widths[hit] = np.linalg.norm(feet(middles[hit], corners[owner[hit]]) - middles[hit], axis=1)
     return middles[np.isfinite(widths)], widths[np.isfinite(widths)]
 
 
-def _before_faces(whole: Mesh, corners: Floats, diagonal: float) -> tuple[Floats, Floats]:
+def _between_parts(whole: Mesh, corners: Floats, diagonal: float) -> tuple[Floats, Floats]:
+    """Search from the ends and the middle of each edge of a solid, since a fin's root may be all edge."""
     part = patches(whole, whole.topology.valence == 1)
-    solid = np.flatnonzero(whole.closed & part.any())
-    centres, normals = corners[solid].mean(axis=1), area_vectors(corners[solid])
-    size = heights(corners[solid])
-    reach = np.maximum(*(np.minimum(local * size, overall * diagonal) for local, overall in _BETWEEN_FACES))
-    nearest, owner = nearest_other(centres, reach, part[solid], corners, part)
-    ahead = (owner >= 0) & (np.vecdot(nearest - centres, normals) > 0)
-    return centres[ahead], np.linalg.norm(nearest - centres, axis=1)[ahead]
+    edges, side = np.unique(whole.topology.edge_of[whole.closed & part.any()], return_index=True)
+    start, end = whole.vertices.real[whole.topology.edges[edges].T]
+    points, labels = (
+        np.concatenate([start, end, (start + end) / 2]),
+        np.tile(part[whole.closed][side // 3], 3),
+    )
+    reach = np.tile(_widest(whole.edge_lengths[edges], diagonal), 3)
+    nearest, owner = nearest_other(points, reach, labels, corners, part)
+    return points[owner >= 0], np.linalg.norm(nearest - points, axis=1)[owner >= 0]
+
+
+def _before_images(half: Mesh, diagonal: float) -> tuple[Floats, Floats]:
+    """A cap that misses the mirror plane leaves a slit, though the halves may be joined elsewhere."""
+    if half.symmetry is None:
+        return np.empty((0, 3)), np.empty(0)
+    corners = half.corners.real[half.closed]
+    centres, normals = corners.mean(axis=1), area_vectors(corners)
+    faces_it = -np.sign(centres[:, 1]) * normals[:, 1] > _FACING * np.linalg.norm(normals, axis=1)
+    widths = 2 * np.abs(centres[:, 1])
+    slit = faces_it & (widths < _widest(longest_sides(corners), diagonal))
+    return centres[slit], widths[slit]
+
+
+def _widest(lengths: Floats, diagonal: float, shares: tuple[float, float] = _NARROW) -> Floats:
+    """Return the width under which a gap is narrow, beside edges of these lengths."""
+    return np.minimum(shares[0] * lengths, shares[1] * diagonal)
 
 
 def open_seams(half: Mesh) -> Floats:

@@ -78,10 +78,11 @@ def _require_symmetric(mesh: Mesh) -> None:
     if excess[worst := excess.argmax()] > 0:
         place = ", ".join(f"{x:.6g}" for x in samples[worst])
         low, high = samples[:, 1].min(), samples[:, 1].max()
-        is_half = 0 < min(-low, high) < 0.05 * (high - low)
-        cure = (
-            "If it is a half model, move its seam onto that plane" if is_half else "Centre it on that plane"
-        )
+        cure = "Centre it on that plane"
+        if 0 < min(-low, high) < 0.05 * (high - low):
+            cure = "If it is a half model, move its seam onto that plane"
+        elif abs(low + high) < gap[worst]:
+            cure = "If only its facets differ there, export it with smaller ones"
         raise InputError(
             f"The body is not its own mirror image in y = 0: the image of its point ({place}) is "
             f"{gap[worst]:.3g} m off its surface, and y runs from {low:.6g} to {high:.6g} m. {cure}, or "

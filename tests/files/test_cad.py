@@ -13,6 +13,7 @@ from mdao_rcs.geometry.faults import faults
 from mdao_rcs.geometry.halve import halve
 from mdao_rcs.geometry.polygons import area_vectors
 from mdao_rcs.geometry.remesh import remesh
+from mdao_rcs.geometry.survey import survey
 from tests.gmsh_models import export
 
 pytestmark = pytest.mark.filterwarnings("error::mdao_rcs.AccuracyWarning")
@@ -124,6 +125,35 @@ def test_a_slender_body_with_two_tips_is_closed(cad):
     mesh = read_mesh(export("ogive.step"), edge=0.04)
     assert_solid(mesh, 16 / 15 * np.pi * 0.04**2 * 0.2)
     assert np.ptp(mesh.vertices[:, 0]) == pytest.approx(0.4)
+
+
+@pytest.mark.parametrize("symmetry", [None, "y"])
+@pytest.mark.parametrize(
+    "add", [add_missile_body, lambda cad: cad.addSphere(0, 0, 0, 100)], ids=["tip", "poles"]
+)
+def test_iges_faces_with_tips_and_poles_are_kept_and_closed(cad, add, symmetry):
+    add(cad)
+    volume = fused_volume(cad)
+    assert_solid(read_mesh(export("body.igs"), edge=0.05, symmetry=symmetry), volume)
+
+
+@pytest.mark.parametrize("symmetry", [None, "y"])
+@pytest.mark.parametrize("gap", [0.5, 1, 3])
+def test_a_fin_that_hovers_over_a_fuselage_stays_apart_and_is_warned_of(cad, gap, symmetry):
+    cad.addCylinder(0, 0, 0, 400, 0, 0, 55)
+    cad.addBox(270, -0.75, 55 + gap, 110, 1.5, 150)
+    with pytest.warns(AccuracyWarning, match="narrow gap"):
+        mesh = read_mesh(export("fin.step"), edge=0.06, symmetry=symmetry)
+    assert survey(mesh).parts == 2
+
+
+def test_a_clearance_that_the_facets_close_is_warned_of(cad):
+    cad.cut([(3, cad.addBox(0, -100, -100, 100, 200, 200))], [(3, cad.addCylinder(0, 0, 0, 100, 0, 0, 50))])
+    pin = [(3, cad.addCylinder(-80, 0, 0, 260, 0, 0, 49.9))]
+    cad.rotate(pin, 0, 0, 0, 1, 0, 0, 0.15)
+    with pytest.warns(AccuracyWarning) as caught:
+        read_mesh(export("pin.step"), edge=0.06)
+    assert any("apart in the model touch in its mesh" in str(each.message) for each in caught)
 
 
 def test_a_mast_that_is_thinner_than_any_edge_stays_a_tube(cad):

@@ -55,6 +55,21 @@ def test_solids_that_almost_touch_have_a_narrow_gap():
     assert "0.003 m wide" in faults(mesh)["narrow gaps"]
 
 
+def test_a_thin_fin_just_off_a_solid_has_a_narrow_gap():
+    mesh = unrepaired(box((0, 0, 0), (1, 1, 1), 0.25), box((0.2, 0.4, 1.02), (0.8, 0.401, 1.5), 0.25))
+    assert "0.02 m wide" in faults(mesh)["narrow gaps"]
+
+
+def test_a_cap_that_misses_the_mirror_plane_is_a_narrow_gap_though_the_halves_are_joined():
+    half = rcs.shapes.box((0.2, 0.4, 0.2), 0.05, symmetry="y")
+    y = half.vertices[:, 1]
+    # Bent into half a ring, which is joined to its image at one end and capped at the other.
+    angle = np.pi * y / 0.2
+    radius = 0.5 + half.vertices[:, 0]
+    hook = np.column_stack([radius * np.cos(angle), radius * np.sin(angle) + 0.05 * y, half.vertices[:, 2]])
+    assert "0.02 m wide" in faults(rcs.Mesh(hook, half.triangles, "y"))["narrow gaps"]
+
+
 def test_a_missing_facet_is_a_hole():
     mesh = BALL.subset(np.arange(len(BALL.triangles)) > 0)
     assert "1 small hole" in faults(mesh)["holes"]
@@ -66,6 +81,13 @@ def test_a_blunt_trailing_edge_is_no_fault_before_or_after_remeshing():
     skin = gridded(np.stack([np.vstack([ring, ring[:1]]) + y * Y for y in (0, 0.3)]))
     caps = [ring[[[0, 1, 4], [1, 2, 3], [1, 3, 4]]] + y * Y for y in (0, 0.3)]
     assert not faults(remesh(rcs.read_mesh(saved(skin, *caps)), 0.02))
+
+
+def test_needles_are_no_fault_at_the_end_of_a_narrow_face_but_are_one_in_a_fan():
+    points = [[0, 1, 0], [1, 0.98, 0], [1, 1, 0], [1, 1.02, 0], [0.3, 0.4, 0], [0.3, 1.6, 0]]
+    sides = [[0, 4, 1], [0, 3, 5]]
+    assert not faults(rcs.Mesh(points, [*sides, [0, 1, 3]]))
+    assert "2 in all" in faults(rcs.Mesh(points, [*sides, [0, 1, 2], [0, 2, 3]]))["slivers"]
 
 
 def solve_in_openmdao(mesh):

@@ -3,15 +3,22 @@
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from mdao_rcs.arrays import Booleans, Floats, Integers
 from mdao_rcs.errors import places
 from mdao_rcs.files.cad.kernel.job import Tessellation
 from mdao_rcs.geometry.editing.volume import misses_volume
+from mdao_rcs.geometry.features import patches
 from mdao_rcs.geometry.guide import Guide
+from mdao_rcs.geometry.intersections import touching_edges
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.nearby import nearest_other
 
 # A curve is drawn on the surface if it keeps within this share of an edge of it.
 _ON_THE_SURFACE = 0.1
+# An edge touches the part that is within this share of its length.
+_TOUCHING = 0.02
 
 
 def untranslated(text: str, found: Tessellation, mesh: Mesh) -> Iterator[str]:
@@ -34,6 +41,22 @@ def leaks(mesh: Mesh, of_solids: Booleans, axes: Integers) -> Iterator[str]:
         yield (
             f"A solid did not come out closed: its mesh has {unpaired.sum()} open edges, one of them at "
             f"{places(middle[axes])}. Mend the model there, or try another edge."
+        )
+
+
+def closed_gaps(found: Tessellation, mesh: Mesh, axes: Integers) -> Iterator[str]:
+    """Parts that OpenCASCADE found to be apart may touch in the mesh, and the repair would then unite them."""
+    whole = mesh.whole()
+    edges, points = touching_edges(whole)
+    if not found.is_joined or not len(edges):
+        return
+    part, label = patches(whole, whole.topology.valence == 1), np.empty(len(whole.topology.edges), np.int64)
+    label[whole.topology.edge_of] = part[:, None]
+    _, other = nearest_other(points, _TOUCHING * whole.edge_lengths[edges], label[edges], whole.corners, part)
+    if (other >= 0).any():
+        yield (
+            f"Parts that are apart in the model touch in its mesh, such as at {places(points[other >= 0][:, axes])}, "
+            "and may be solved as joined. If they are meant to be, unite them in CAD; if not, use a shorter edge."
         )
 
 

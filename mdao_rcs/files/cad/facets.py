@@ -13,6 +13,7 @@ from mdao_rcs.geometry.editing import fit, flip
 from mdao_rcs.geometry.editing.draft import Draft
 from mdao_rcs.geometry.editing.tidy import improved
 from mdao_rcs.geometry.features import heights, longest_sides
+from mdao_rcs.geometry.intersections import touching_edges
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.polygons import area_vectors, equal_rows
 from mdao_rcs.geometry.regions import carried
@@ -22,6 +23,8 @@ from mdao_rcs.geometry.topology import Topology, components, first_of
 _SHORT, _SETTLED, _MOST_ROUNDS = 0.7, 0.99, 10
 # A facet may be this share of the target off a tight curve, which is a thousandth of a wavelength as a rule.
 _SLIGHT = 0.01
+# In each try, the vertices within so many targets of a gap that has closed are held for the next.
+_HELD = 0.5, 1.0, 1.0, 2.0
 # Within this share of the body's diagonal any points are one.
 _SAME_POINT = 1e-8
 # A triangle whose height is under this share of its length is a line.
@@ -64,8 +67,23 @@ def bulges(mesh: Mesh, found: Tessellation) -> Floats:
 
 
 def facets(mesh: Mesh, steps: Floats, edge: float) -> Mesh:
-    """Return a coarser mesh, long where the surface is straight, and fitted to the surface `steps` away."""
+    """Return a coarser mesh, long where the surface is straight, and fitted to the surface `steps` away.
+
+    Where that would close a narrow gap, the triangles stay as they are.
+    """
     draft = replace(Draft.of(mesh, np.full(len(mesh.vertices), edge)), slight=_SLIGHT, shapely=True)
+    known = KDTree(touching_edges(mesh.whole())[1])
+    for reach in _HELD:
+        coarse = _coarsened(draft, steps)
+        contacts = touching_edges(coarse.whole())[1]
+        if not len(new := contacts[known.query(contacts)[0] > edge]):
+            return coarse
+        held = KDTree(new).query(mesh.vertices)[0] < reach * edge
+        draft = replace(draft, fixed=draft.fixed | held)
+    return mesh
+
+
+def _coarsened(draft: Draft, steps: Floats) -> Mesh:
     for _ in range(_MOST_ROUNDS):
         count = len(draft.triangles)
         draft = improved(draft, _SHORT)

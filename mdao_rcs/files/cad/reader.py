@@ -79,6 +79,7 @@ def _cells(found: Tessellation, job: Job, text: str) -> Cells:
         *found.warnings,
         *doubts.untranslated(text, found, fine),
         *doubts.leaks(fine, of_solids, back),
+        *doubts.closed_gaps(found, mesh, back),
         *doubts.wrong_volume(mesh, volume),
         *doubts.wires(found.wires[..., axes], fine, job.edge, back),
     )

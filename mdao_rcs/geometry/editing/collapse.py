@@ -87,7 +87,7 @@ def _keeps_shape(draft: Draft, gone: Integers, kept: Integers) -> Booleans:
     # Strain takes a search of the surface, so the old triangles' is found only where the new are past the limit.
     new = survives & good[trial]
     strain = _greatest(draft.strain(after[new], patch[new], size[new]), trial[new], len(gone))
-    old = (strain > 1).any(axis=1)[trial]
+    old = strain.max(axis=1)[trial] > 1
     allowed = _greatest(draft.strain(before[old], patch[old], size[old]), trial[old], len(gone))
     good &= (strain <= allowed).all(axis=1)
 

@@ -12,19 +12,24 @@ from mdao_rcs.files.cad.kernel.model import Model, box, occ, parents, tags
 
 # A cut has failed if a face's pieces lack this share of its area.
 _LOST = 0.05
+# A curve is a point if it is shorter than this share of the model's diagonal.
+_NO_LENGTH = 1e-10
 
 
 class BooleanError(Exception):
     """OpenCASCADE could not cut the model, which is of no further use."""
 
 
-def join(model: Model, cut: bool) -> None:
+def join(model: Model, sew_tips: bool, cut: bool) -> None:
     """Sew loose faces and, with `cut`, cut all that cross and leave only those that are not inside metal."""
     sheets = [face for face in model.faces if not parents(2, face)]
-    if len(sheets) > 1:
-        _sew(model, sheets)
+    tipped = [face for face in sheets if _is_alone_with_a_tip(face, model.diagonal)]
+    if len(sewn := [face for face in sheets if sew_tips or face not in tipped]) > 1:
+        _sew(model, sewn)
+        model.has_sewn_tips = sew_tips and bool(tipped)
     if cut and len(sheets) + len(tags(3)) > 1:
         fragment(model)
+    model.is_joined = cut
     model.of_solids = {face for face in model.faces if parents(2, face)}
     inner = {face for face in model.faces if len(parents(2, face)) > 1}
     inner |= {tag for solid in tags(3) for rank, tag in gmsh.model.mesh.getEmbedded(3, solid) if rank == 2}
@@ -58,6 +63,13 @@ def fragment(model: Model, tools: Sequence[int] = ()) -> None:
             raise BooleanError
     model.follow({face: children[face] for face in model.faces})
     model.faces |= {face: set() for face in strays}
+
+
+def _is_alone_with_a_tip(face: int, diagonal: float) -> bool:
+    """Whether a face has a curve of no length, and none in common with another face."""
+    curves = gmsh.model.getBoundary([(2, face)], combined=False, oriented=False)
+    is_alone = all(set(parents(*curve)) <= {face} for curve in curves)
+    return is_alone and any(occ.getMass(*curve) < _NO_LENGTH * diagonal for curve in curves)
 
 
 def _sew(model: Model, sheets: list[int]) -> None:

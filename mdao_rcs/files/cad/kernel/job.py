@@ -53,6 +53,7 @@ class Tessellation:
     face:      (T,) each triangle's face
     regions:   the faces under each name
     of_solids: the faces that bound a solid
+    is_joined: whether all faces that meet have been cut along each other
     is_half:   whether these are one side's faces. If OpenCASCADE cannot cut a model, it stays whole
     wires:     (w, k, 3) points along each curve that bounds no face
     imported:  how many faces and how many solids were found in the file
@@ -63,6 +64,7 @@ class Tessellation:
     face: Integers
     regions: dict[str, list[int]]
     of_solids: list[int]
+    is_joined: bool
     is_half: bool
     wires: Floats
     imported: tuple[int, int]

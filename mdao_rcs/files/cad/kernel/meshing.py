@@ -64,6 +64,7 @@ def mesh_faces(model: Model) -> Tessellation:
         face=np.repeat(list(blocks), list(map(len, blocks.values()))),
         regions=_regions(model),
         of_solids=sorted(model.of_solids),
+        is_joined=model.is_joined,
         is_half=model.is_half,
         wires=model.wires * scale,
         imported=model.imported,

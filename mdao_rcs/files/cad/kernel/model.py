@@ -27,6 +27,8 @@ class Model:
     wires: Floats
     imported: tuple[int, int]
     diagonal: float = 0.0
+    has_sewn_tips: bool = False
+    is_joined: bool = False
     is_half: bool = False
     of_solids: set[int] = field(default_factory=set)
     warnings: list[str] = field(default_factory=list)
