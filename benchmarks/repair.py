@@ -39,7 +39,7 @@ def accuracy() -> None:
     looks = rcs.monostatic(90, np.arange(181), [["VV"], ["HH"]])
     levels = {key: rcs.solve(mesh, FREQUENCY, looks, solver="fft").dbsm for key, mesh in meshes.items()}
     print(
-        f"| one | the other | polarization | mean, dB | largest within {FLOOR_DB} dB of the peak | largest | at |"
+        f"| one | the other | polarization | mean | largest within {FLOOR_DB} dB of the peak | largest | at |"
     )
     print("|---|---|---|---|---|---|---|")
     pairs = [*((("STL", edge), ("CAD", edge)) for edge in EDGES), tuple(("CAD", edge) for edge in EDGES)]
