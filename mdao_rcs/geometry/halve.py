@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from mdao_rcs.arrays import Floats
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.checks import find_seam
 from mdao_rcs.geometry.editing import cut
@@ -37,6 +38,7 @@ def halve(mesh: Mesh, *, outline: Mesh | None = None) -> Mesh:
     _require_symmetric(outline or mesh)
     vertices = np.array(mesh.vertices.real)
     vertices[find_seam(vertices), 1] = 0
+    vertices = _without_grazing(mesh, vertices)
     ends = mesh.topology.edges.ravel()
     uses = np.bincount(ends, minlength=len(vertices))
     size = np.bincount(ends, np.repeat(mesh.edge_lengths, 2), len(vertices)) / np.maximum(uses, 1)
@@ -56,6 +58,23 @@ def halve(mesh: Mesh, *, outline: Mesh | None = None) -> Mesh:
         half = keeping_volume(partial(tidied, half, parted.size[used], loose), mesh.volume, _SLACK)
     warn_of_volume("Halving", mesh, half, "Export the body with smaller facets, or solve it whole.")
     return half
+
+
+def _without_grazing(mesh: Mesh, vertices: Floats) -> Floats:
+    """Move an end of each edge across the plane, if it lies in it and both of its triangles are on the side y > 0.
+
+    The half would meet its image along that edge, and be closed no more. A coarse tip can have one.
+    """
+    topology, y = mesh.topology, vertices[:, 1]
+    first, second = topology.neighbours((topology.valence[topology.edge_of] == 2) & mesh.closed[:, None])
+    ends = topology.edges[topology.edge_of.ravel()[first]]
+    rise = y[mesh.triangles.ravel()[[first, second]]].min(axis=0)
+    grazes = (y[ends] == 0).all(axis=1) & (rise > 0)
+    ends, moved = ends[grazes], vertices.copy()
+    # The end with more edges moves, since the other may be the tip.
+    mover = ends[np.arange(len(ends)), np.bincount(topology.edges.ravel())[ends].argmax(axis=1)]
+    moved[mover, 1] = -rise[grazes] / 2
+    return moved
 
 
 def _require_symmetric(mesh: Mesh) -> None:

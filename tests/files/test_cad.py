@@ -1,6 +1,7 @@
 """CAD models, against their volumes and areas in closed form or from OpenCASCADE."""
 
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -147,6 +148,30 @@ def test_a_fin_that_hovers_over_a_fuselage_stays_apart_and_is_warned_of(cad, gap
     assert survey(mesh).parts == 2
 
 
+@pytest.mark.parametrize("gap", [0.2, 1, 3])
+def test_a_sheet_that_hovers_over_a_fuselage_is_not_joined_to_it_in_silence(cad, gap):
+    cad.addCylinder(0, 0, 0, 400, 0, 0, 50)
+    add_polygon(cad, (100, 50 + gap, 0), (250, 50 + gap, 0), (250, 170, 0), (180, 170, 0))
+    with pytest.warns(AccuracyWarning) as caught:
+        read_mesh(export("canard.step"), edge=0.05)
+    assert any("apart in the model" in str(each.message) for each in caught)
+
+
+@pytest.mark.parametrize("fused", [False, True])
+def test_an_iges_missile_with_a_spline_nose_comes_out_closed(cad, fused):
+    x = np.linspace(0, 200, 9)
+    nose = [cad.addPoint(a, 0, 50 * (1 - (1 - a / 200) ** 2)) for a in x]
+    rest = [nose[-1], cad.addPoint(600, 0, 50), cad.addPoint(600, 0, 0), nose[0]]
+    lines = [cad.addSpline(nose), *(cad.addLine(a, b) for a, b in pairwise(rest))]
+    profile = [(2, cad.addPlaneSurface([cad.addCurveLoop(lines)]))]
+    cad.revolve(profile, 0, 0, 0, 1, 0, 0, 2 * np.pi)
+    cad.remove(profile, recursive=True)
+    for turn in np.radians([45, 135, 225, 315]):
+        cad.rotate([(3, cad.addBox(450, 40, -3, 120, 100, 6))], 0, 0, 0, 1, 0, 0, turn)
+    apart, volume = export("apart.igs"), fused_volume(cad)
+    assert_solid(read_mesh(export("fused.igs") if fused else apart, edge=0.03, symmetry="y"), volume)
+
+
 def test_a_clearance_that_the_facets_close_is_warned_of(cad):
     cad.cut([(3, cad.addBox(0, -100, -100, 100, 200, 200))], [(3, cad.addCylinder(0, 0, 0, 100, 0, 0, 50))])
     pin = [(3, cad.addCylinder(-80, 0, 0, 260, 0, 0, 49.9))]
@@ -165,13 +190,23 @@ def test_a_mast_that_is_thinner_than_any_edge_stays_a_tube(cad):
 
 
 def test_a_face_that_opencascade_drops_in_a_cut_is_not_lost_in_silence(cad, kernel_here, monkeypatch):
-    monkeypatch.setattr(
-        "mdao_rcs.files.cad.kernel.meshing._METHODS", (6,)
-    )  # The others fail too, but slowly.
+    monkeypatch.setattr("mdao_rcs.files.cad.kernel.meshing._METHODS", (6,))  # Another would mesh it, slowly.
     cad.dilate([(3, cad.addSphere(0, 0, 0, 1))], 0, 0, 0, 300, 50, 50)
     cad.addBox(180, -3, 0, 60, 6, 110)
-    with pytest.warns(AccuracyWarning, match=r"has an area of 0\.150\d m², but its mesh has 0 m²"):
+    with pytest.warns(AccuracyWarning) as caught:
         read_mesh(export("loose_faces.igs"), edge=0.06)
+    assert any(
+        re.search(r"area of 0\.150\d m², but its mesh has 0[ .]", str(each.message)) for each in caught
+    )
+
+
+def test_a_face_that_cannot_be_meshed_is_warned_of(cad, kernel_here, monkeypatch):
+    monkeypatch.setattr("mdao_rcs.files.cad.kernel.meshing._METHODS", (6,))
+    monkeypatch.setattr("mdao_rcs.files.cad.kernel.booleans._is_alone_with_a_tip", lambda *_: False)
+    add_missile_body(cad)
+    fused_volume(cad)
+    with pytest.warns(AccuracyWarning, match=r"has an area of 0\.02484 m², but its mesh has 0 m²"):
+        read_mesh(export("missile.igs"), edge=0.06)
 
 
 def test_a_whole_aircraft_has_twice_the_unknowns_of_its_half_and_both_keep_the_volume(cad):

@@ -67,3 +67,12 @@ def test_a_fin_in_the_plane_and_a_thin_plate_along_it_are_kept_exactly():
 def test_a_body_that_is_not_symmetric_is_refused(body):
     with pytest.raises(InputError, match="not its own mirror image"):
         halve(body)
+
+
+@pytest.mark.filterwarnings("ignore:Halving changed the volume")
+def test_a_coarse_tip_with_an_edge_that_grazes_the_plane_stays_closed():
+    points = [[0, 0, 0], [2, 0, 1], [2.6, 1.6, 0.6], [2.4, 0.6, -1.1], [6, -2, 0]]
+    tip = Mesh(points, [[0, 1, 2], [0, 2, 3], [0, 3, 1], [4, 2, 1], [4, 3, 2], [4, 1, 3]])
+    half = halve(tip, outline=SPHERE)
+    assert half.closed.all()
+    assert (half.whole().topology.valence == 2).all()

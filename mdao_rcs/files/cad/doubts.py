@@ -14,6 +14,7 @@ from mdao_rcs.geometry.guide import Guide
 from mdao_rcs.geometry.intersections import touching_edges
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.nearby import nearest_other
+from mdao_rcs.geometry.repair.seat import farthest_move
 
 # A curve is drawn on the surface if it keeps within this share of an edge of it.
 _ON_THE_SURFACE = 0.1
@@ -45,18 +46,25 @@ def leaks(mesh: Mesh, of_solids: Booleans, axes: Integers) -> Iterator[str]:
 
 
 def closed_gaps(found: Tessellation, mesh: Mesh, axes: Integers) -> Iterator[str]:
-    """Parts that OpenCASCADE found to be apart may touch in the mesh, and the repair would then unite them."""
+    """The repair may join parts that OpenCASCADE found to be apart, if they touch in the mesh or a sheet is near."""
     whole = mesh.whole()
-    edges, points = touching_edges(whole)
-    if not found.is_joined or not len(edges):
+    topology, part = whole.topology, patches(whole, whole.topology.valence == 1)
+    if not found.is_joined or not part.any():
         return
-    part, label = patches(whole, whole.topology.valence == 1), np.empty(len(whole.topology.edges), np.int64)
-    label[whole.topology.edge_of] = part[:, None]
-    _, other = nearest_other(points, _TOUCHING * whole.edge_lengths[edges], label[edges], whole.corners, part)
+    (touching, points), rim = touching_edges(whole), np.flatnonzero(topology.valence == 1)
+    points = np.concatenate([points, whole.vertices[topology.edges[rim]].mean(axis=1)])
+    diagonal = float(np.linalg.norm(np.ptp(whole.vertices, axis=0)))
+    reach = np.append(
+        _TOUCHING * whole.edge_lengths[touching], farthest_move(whole.edge_lengths[rim], diagonal)
+    )
+    label = np.empty(len(topology.edges), np.int64)
+    label[topology.edge_of] = part[:, None]
+    _, other = nearest_other(points, reach, label[np.append(touching, rim)], whole.corners, part)
     if (other >= 0).any():
         yield (
-            f"Parts that are apart in the model touch in its mesh, such as at {places(points[other >= 0][:, axes])}, "
-            "and may be solved as joined. If they are meant to be, unite them in CAD; if not, use a shorter edge."
+            f"Parts that are apart in the model touch in its mesh, or nearly, such as at "
+            f"{places(points[other >= 0][:, axes])}. They may be solved as joined. If they are meant to be, unite "
+            "them in CAD; if not, use a shorter edge."
         )
 
 

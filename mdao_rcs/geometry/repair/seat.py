@@ -18,6 +18,11 @@ _OF_EDGE, _OF_DIAGONAL = 0.25, 0.015
 _STEEP = 0.3
 
 
+def farthest_move(size: Floats, diagonal: float) -> Floats:
+    """Return how far open edges may be moved, given the size of their triangles."""
+    return np.minimum(_OF_EDGE * size, _OF_DIAGONAL * diagonal)
+
+
 def seat(soup: Soup, loose: Integers) -> tuple[Soup, Floats]:
     """Move the open edges between `loose` vertices onto another surface, where they stand on it.
 
@@ -29,7 +34,7 @@ def seat(soup: Soup, loose: Integers) -> tuple[Soup, Floats]:
     rims = Rims.of(soup.points, soup.triangles, soup.topology)
     ends = soup.points[rims.ends]
     samples = np.concatenate([ends, ends.mean(axis=1, keepdims=True)], axis=1)
-    most = np.minimum(_OF_EDGE * soup.size[rims.triangle], _OF_DIAGONAL * soup.diagonal)
+    most = farthest_move(soup.size[rims.triangle], soup.diagonal)
     own = np.repeat(soup.patch[rims.triangle], 3)
     feet, under = nearest_other(samples.reshape(-1, 3), np.repeat(most, 3), own, soup.corners, soup.patch)
     feet, under = feet.reshape(-1, 3, 3), under.reshape(-1, 3)

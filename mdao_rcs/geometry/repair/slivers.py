@@ -14,6 +14,7 @@ from mdao_rcs.geometry.editing.tidy import tidied
 from mdao_rcs.geometry.editing.volume import misses_volume, warn_of_volume
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.nearby import near_pairs
+from mdao_rcs.geometry.polygons import area_vectors
 from mdao_rcs.geometry.regions import carried
 from mdao_rcs.geometry.repair.local_edits import SLIVER, EditableSurface
 from mdao_rcs.geometry.repair.soup import Soup, report
@@ -45,10 +46,15 @@ def without_slivers(mesh: Mesh, soup: Soup) -> Mesh:
     for slack in _SLACKS:
         remeshed = _replaced(mesh, near, tidied(part, target, loose[used], slack).mesh())
         remeshed = _one_by_one(remeshed, soup, slack * size)
-        if not misses_volume(remeshed, mesh.volume):
-            break
+        # A tiny flap can keep a solid from being closed, and goes with the slivers. There was no volume to keep.
+        if not misses_volume(remeshed, mesh.volume) or _open_area(remeshed) < 0.9 * _open_area(mesh):
+            return remeshed
     warn_of_volume("Remeshing the cuts", mesh, remeshed, "Export the body with smaller facets.")
     return remeshed
+
+
+def _open_area(mesh: Mesh) -> float:
+    return float(np.linalg.norm(area_vectors(mesh.corners[~mesh.closed]), axis=1).sum())
 
 
 def _corners_of(mesh: Mesh, chosen: ArrayLike) -> Booleans:

@@ -7,6 +7,7 @@ import numpy as np
 
 from mdao_rcs.arrays import Floats, Integers
 from mdao_rcs.errors import InputError, places, warn
+from mdao_rcs.geometry.features import longest_sides
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.nearby import near_pairs
 from mdao_rcs.geometry.repair.coincident import merge
@@ -60,8 +61,10 @@ def repair(
     gone = unreachable(mesh, soup.cut | soup.doubled, is_united, "drop" in steps)
     if gone.any():
         mesh, soup = mesh.subset(~gone), soup.subset(~gone)
-    _warn_of_openings(welded, soup, mesh)
-    return without_slivers(mesh, soup)
+    mesh = without_slivers(mesh, soup)
+    if soup is not welded:
+        _warn_of_openings(welded, mesh)
+    return mesh
 
 
 def _connected(soup: Soup, steps: Collection[str]) -> Soup:
@@ -77,13 +80,13 @@ def _connected(soup: Soup, steps: Collection[str]) -> Soup:
     return imprint(soup, steps, on_sheets) if {"merge", "unite", "join"} & set(steps) else soup
 
 
-def _warn_of_openings(given: Soup, repaired: Soup, mesh: Mesh) -> None:
+def _warn_of_openings(given: Soup, mesh: Mesh) -> None:
     """A repair may close or cut a surface, but an open edge where there was none would be its own mistake."""
-    if repaired is given:
-        return
     triangle, corner = np.nonzero((mesh.topology.valence[mesh.topology.edge_of] == 1) & ~mesh.seam_sides)
     middles = mesh.vertices[mesh.topology.edges[mesh.topology.edge_of[triangle, corner]]].mean(axis=1)
-    known, _ = near_pairs(middles[:, None], repaired.size[triangle] / 4, given.points[given.free_edges])
+    # An edge may have moved by a share of the file's triangles, however small its own has been cut.
+    reach = np.maximum(longest_sides(mesh.corners[triangle]), np.median(given.size)) / 4
+    known, _ = near_pairs(middles[:, None], reach, given.points[given.free_edges])
     if len(new := np.delete(middles, known, axis=0)):
         warn(
             f"The repair has left {len(new):,} open edges where the file had none, such as at {places(new)}, so the "

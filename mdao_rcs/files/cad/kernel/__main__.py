@@ -2,7 +2,9 @@
 
 import pickle
 import sys
+from collections.abc import Iterator
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 
 import gmsh
@@ -18,25 +20,27 @@ from mdao_rcs.files.cad.kernel.symmetry import halve
 def _answer(job: Job) -> Tessellation | InputError:
     gmsh.initialize(readConfigFiles=False)
     gmsh.option.setNumber("General.Terminal", 0)
+    tried = []
     try:
-        model = _prepared(job, sew_tips=True)
-        found = mesh_faces(model)
-        # Sewing removes the curve of no length at a cone's tip, without which gmsh may not mesh the face at all.
-        if model.has_sewn_tips and set(model.faces) - set(found.face):
-            found = min(
-                found, mesh_faces(_prepared(job, sew_tips=False)), key=lambda each: len(each.warnings)
-            )
+        for model in _models(job):
+            tried.append(mesh_faces(model))
+            if not model.has_tips or set(model.faces) <= set(tried[-1].face):
+                return tried[-1]
     except InputError as error:
         return error
-    return found
+    return min(tried, key=lambda found: len(found.warnings))
 
 
-def _prepared(job: Job, sew_tips: bool) -> Model:
-    """Return the model, joined and halved in the first way that OpenCASCADE manages."""
-    for gap in GAP, 0.0:
-        with suppress(BooleanError):
-            return _cut(job, sew_tips, gap)
-    return _cut(job, sew_tips, None)
+def _models(job: Job) -> Iterator[Model]:
+    """Yield the model, joined and halved in each way that OpenCASCADE manages, the most thorough first.
+
+    Sewing removes the curve of no length at a cone's tip, without which the face may be neither cut nor meshed.
+    """
+    for gaps, sew_tips in product([(GAP, 0.0), (None,)], [True, False]):
+        for gap in gaps:
+            with suppress(BooleanError):
+                yield _cut(job, sew_tips, gap)
+                break
 
 
 def _cut(job: Job, sew_tips: bool, gap: float | None) -> Model:

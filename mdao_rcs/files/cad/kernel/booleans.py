@@ -24,9 +24,13 @@ def join(model: Model, sew_tips: bool, cut: bool) -> None:
     """Sew loose faces and, with `cut`, cut all that cross and leave only those that are not inside metal."""
     sheets = [face for face in model.faces if not parents(2, face)]
     tipped = [face for face in sheets if _is_alone_with_a_tip(face, model.diagonal)]
-    if len(sewn := [face for face in sheets if sew_tips or face not in tipped]) > 1:
+    model.has_tips = bool(tipped)
+    if not (sew_tips or tipped):
+        raise BooleanError  # It would fail as it did when all were sewn.
+    if len(sheets) > 1 and (sewn := [face for face in sheets if sew_tips or face not in tipped]):
         _sew(model, sewn)
-        model.has_sewn_tips = sew_tips and bool(tipped)
+        if not set(model.faces) <= set(tags(2)):  # The others in a face's shell go when it is sewn.
+            raise BooleanError
     if cut and len(sheets) + len(tags(3)) > 1:
         fragment(model)
     model.is_joined = cut
@@ -73,7 +77,7 @@ def _is_alone_with_a_tip(face: int, diagonal: float) -> bool:
 
 
 def _sew(model: Model, sheets: list[int]) -> None:
-    """Sewing numbers the faces afresh."""
+    """Close each face's own seam. Those between faces are closed by cutting. Sewing numbers the faces afresh."""
     before, others = _signatures(sheets), set(model.faces) - set(sheets)
     fixes = dict.fromkeys(["fixDegenerated", "fixSmallEdges", "fixSmallFaces", "makeSolids"], False)
     occ.healShapes([(2, face) for face in sheets], GAP * model.diagonal, sewFaces=True, **fixes)

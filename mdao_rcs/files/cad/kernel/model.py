@@ -27,7 +27,7 @@ class Model:
     wires: Floats
     imported: tuple[int, int]
     diagonal: float = 0.0
-    has_sewn_tips: bool = False
+    has_tips: bool = False
     is_joined: bool = False
     is_half: bool = False
     of_solids: set[int] = field(default_factory=set)

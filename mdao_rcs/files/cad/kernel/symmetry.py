@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 from mdao_rcs.arrays import Floats
 from mdao_rcs.errors import InputError, places
-from mdao_rcs.files.cad.kernel.booleans import fragment
+from mdao_rcs.files.cad.kernel.booleans import BooleanError, fragment
 from mdao_rcs.files.cad.kernel.job import ASYMMETRY, GAP
 from mdao_rcs.files.cad.kernel.model import Model, along, box, has_area, occ, tags
 
@@ -23,7 +23,7 @@ def halve(model: Model, mirror: Floats, cut: bool) -> None:
 
     A model that lies on one side is a half model already.
     """
-    points = np.concatenate([*(along(curve, _ON_A_CURVE) for curve in tags(1)), *map(_across, model.faces)])
+    points = _samples(model)
     height, tolerance = points @ mirror, ASYMMETRY * model.diagonal
     if height.min() >= -tolerance or height.max() <= tolerance:
         model.is_half = True
@@ -34,6 +34,13 @@ def halve(model: Model, mirror: Floats, cut: bool) -> None:
     fragment(model, [_plane(model, mirror)])
     behind, model.is_half = -GAP * model.diagonal, True
     model.drop(face for face in model.faces if np.dot(occ.getCenterOfMass(2, face), mirror) < behind)
+    if (_samples(model) @ mirror).min() < -ASYMMETRY * model.diagonal:
+        raise BooleanError  # OpenCASCADE may leave a face whole, and report nothing.
+
+
+def _samples(model: Model) -> Floats:
+    """Return points (m, 3) spread over all curves and faces."""
+    return np.concatenate([*(along(curve, _ON_A_CURVE) for curve in tags(1)), *map(_across, model.faces)])
 
 
 def _across(face: int) -> Floats:
@@ -64,9 +71,11 @@ def _require_symmetric(model: Model, points: Floats, mirror: Floats) -> None:
         return
     axis = int(np.abs(mirror).argmax())
     name, reach = "xyz"[axis], points[:, axis] * scale
+    is_half = min(-reach.min(), reach.max()) < 0.05 * np.ptp(reach)
+    cure = "If it is a half model, move its cap onto that plane" if is_half else "Centre it on that plane"
     raise InputError(
         f"it is not its own mirror image in the file's plane {name} = 0: {fact}, and {name} runs from "
-        f"{reach.min():.6g} to {reach.max():.6g} m. Centre it on that plane, or solve it whole."
+        f"{reach.min():.6g} to {reach.max():.6g} m. {cure}, or solve it whole."
     )
 
 
