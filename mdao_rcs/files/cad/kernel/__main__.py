@@ -28,7 +28,8 @@ def _answer(job: Job) -> Tessellation | InputError:
                 return tried[-1]
     except InputError as error:
         return error
-    return min(tried, key=lambda found: len(found.warnings))
+    refusal = InputError("OpenCASCADE could not join its faces. Export it again as STEP solids, or as STL.")
+    return min(tried, key=lambda found: len(found.warnings), default=refusal)
 
 
 def _models(job: Job) -> Iterator[Model]:
