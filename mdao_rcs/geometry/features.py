@@ -67,6 +67,11 @@ def patches(mesh: Mesh, border: Booleans) -> Integers:
     return components(len(mesh.triangles), sides[0] // 3, sides[1] // 3)
 
 
+def connected_parts(mesh: Mesh) -> Integers:
+    """Label the triangles (T,) alike that any edges join, junctions included."""
+    return patches(mesh, border=mesh.topology.valence == 1)
+
+
 def _face_widths(mesh: Mesh, turn: Floats) -> Floats:
     """Return 4 area / perimeter of the narrower flat face beside each edge (E,)."""
     edge_of = mesh.topology.edge_of

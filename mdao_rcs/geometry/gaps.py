@@ -3,7 +3,7 @@
 import numpy as np
 
 from mdao_rcs.arrays import Floats
-from mdao_rcs.geometry.features import longest_sides, patches
+from mdao_rcs.geometry.features import connected_parts, longest_sides, patches
 from mdao_rcs.geometry.guide import Guide
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.nearby import nearest_other
@@ -54,13 +54,11 @@ def _before_rims(whole: Mesh, rims: Rims, corners: Floats, diagonal: float) -> t
 
 def _between_parts(whole: Mesh, corners: Floats, diagonal: float) -> tuple[Floats, Floats]:
     """Search from the ends and the middle of each edge of a solid, since a fin's root may be all edge."""
-    part = patches(whole, whole.topology.valence == 1)
+    part = connected_parts(whole)
     edges, side = np.unique(whole.topology.edge_of[whole.closed & part.any()], return_index=True)
     start, end = whole.vertices.real[whole.topology.edges[edges].T]
-    points, labels = (
-        np.concatenate([start, end, (start + end) / 2]),
-        np.tile(part[whole.closed][side // 3], 3),
-    )
+    points = np.concatenate([start, end, (start + end) / 2])
+    labels = np.tile(part[whole.closed][side // 3], 3)
     reach = np.tile(_widest(whole.edge_lengths[edges], diagonal), 3)
     nearest, owner = nearest_other(points, reach, labels, corners, part)
     return points[owner >= 0], np.linalg.norm(nearest - points, axis=1)[owner >= 0]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdao_rcs.arrays import Floats
-from mdao_rcs.geometry.features import angles, patches
+from mdao_rcs.geometry.features import angles, connected_parts
 from mdao_rcs.geometry.intersections import crossings
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.polygons import area_vectors
@@ -50,7 +50,7 @@ def survey(mesh: Mesh) -> Survey:
     whole = mesh.whole()
     corners, lengths, valence = whole.corners.real, whole.edge_lengths, whole.topology.valence
     degrees, areas = np.degrees(angles(corners)), np.linalg.norm(area_vectors(corners), axis=1)
-    part = patches(whole, border=valence == 1)
+    part = connected_parts(whole)
     return Survey(
         vertices=len(whole.vertices),
         triangles=len(corners),

@@ -9,7 +9,7 @@ from mdao_rcs.arrays import Booleans, Floats, Integers
 from mdao_rcs.errors import places
 from mdao_rcs.files.cad.kernel.job import Tessellation
 from mdao_rcs.geometry.editing.volume import misses_volume
-from mdao_rcs.geometry.features import patches
+from mdao_rcs.geometry.features import connected_parts
 from mdao_rcs.geometry.guide import Guide
 from mdao_rcs.geometry.intersections import touching_edges
 from mdao_rcs.geometry.mesh import Mesh
@@ -48,7 +48,7 @@ def leaks(mesh: Mesh, of_solids: Booleans, axes: Integers) -> Iterator[str]:
 def closed_gaps(found: Tessellation, mesh: Mesh, axes: Integers) -> Iterator[str]:
     """The repair may join parts that OpenCASCADE found to be apart, if they touch in the mesh or a sheet is near."""
     whole = mesh.whole()
-    topology, part = whole.topology, patches(whole, whole.topology.valence == 1)
+    topology, part = whole.topology, connected_parts(whole)
     if not found.is_joined or not part.any():
         return
     (touching, points), rim = touching_edges(whole), np.flatnonzero(topology.valence == 1)
