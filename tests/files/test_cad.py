@@ -196,7 +196,7 @@ def test_a_face_that_opencascade_drops_in_a_cut_is_not_lost_in_silence(cad, kern
     with pytest.warns(AccuracyWarning) as caught:
         read_mesh(export("loose_faces.igs"), edge=0.06)
     assert any(
-        re.search(r"area of 0\.150\d m², but its mesh has 0[ .]", str(each.message)) for each in caught
+        re.search(r"area of 0\.150\d m², but its mesh has 0\.014\d* m²", str(each.message)) for each in caught
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from mdao_rcs.arrays import Floats, Integers
 from mdao_rcs.errors import InputError, places, warn
-from mdao_rcs.geometry.features import longest_sides
+from mdao_rcs.geometry.guide import Guide
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.nearby import near_pairs
 from mdao_rcs.geometry.repair.coincident import merge
@@ -62,8 +62,7 @@ def repair(
     if gone.any():
         mesh, soup = mesh.subset(~gone), soup.subset(~gone)
     mesh = without_slivers(mesh, soup)
-    if soup is not welded:
-        _warn_of_openings(welded, mesh)
+    _warn_of_openings(welded, soup, mesh)
     return mesh
 
 
@@ -80,12 +79,13 @@ def _connected(soup: Soup, steps: Collection[str]) -> Soup:
     return imprint(soup, steps, on_sheets) if {"merge", "unite", "join"} & set(steps) else soup
 
 
-def _warn_of_openings(given: Soup, mesh: Mesh) -> None:
+def _warn_of_openings(given: Soup, repaired: Soup, mesh: Mesh) -> None:
     """A repair may close or cut a surface, but an open edge where there was none would be its own mistake."""
     triangle, corner = np.nonzero((mesh.topology.valence[mesh.topology.edge_of] == 1) & ~mesh.seam_sides)
+    if repaired is given or not len(triangle):
+        return
     middles = mesh.vertices[mesh.topology.edges[mesh.topology.edge_of[triangle, corner]]].mean(axis=1)
-    # An edge may have moved by a share of the file's triangles, however small its own has been cut.
-    reach = np.maximum(longest_sides(mesh.corners[triangle]), np.median(given.size)) / 4
+    reach = repaired.size[Guide(repaired.corners).distance(middles)[1]] / 4
     known, _ = near_pairs(middles[:, None], reach, given.points[given.free_edges])
     if len(new := np.delete(middles, known, axis=0)):
         warn(
