@@ -1,11 +1,14 @@
 """Radar cross section of a metal body, and its exact gradient with respect to shape."""
 
 from mdao_rcs import loading
+from mdao_rcs.adaptive.converge import converge
+from mdao_rcs.adaptive.estimate import EstimatedSolution
 from mdao_rcs.errors import AccuracyWarning, ConvergenceError, InputError, TooLargeError
 from mdao_rcs.ffd import FFD
 from mdao_rcs.files import read_mesh, write_mesh
 from mdao_rcs.geometry import shapes
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.refinement.grading import grade
 from mdao_rcs.geometry.wing import WingMesh
 from mdao_rcs.mom.complex_step import SteppedSolution, complex_step
 from mdao_rcs.mom.looks import Looks, bistatic, monostatic
@@ -21,6 +24,7 @@ __all__ = [
     "FFD",
     "AccuracyWarning",
     "ConvergenceError",
+    "EstimatedSolution",
     "InputError",
     "Looks",
     "Mesh",
@@ -31,6 +35,8 @@ __all__ = [
     "WingMesh",
     "bistatic",
     "complex_step",
+    "converge",
+    "grade",
     "loading",
     "memory_needed",
     "monostatic",

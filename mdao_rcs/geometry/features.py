@@ -11,7 +11,7 @@ from mdao_rcs.geometry.regions import region_labels
 from mdao_rcs.geometry.topology import components
 
 # A surface or a line that turns by more is sharp. The excess keeps a twelve-sided tube round throughout.
-_SHARP = np.radians(30.5)
+SHARP = np.radians(30.5)
 # A gentler crease is kept too where it parts two flat faces, or two straight runs, this many target
 # lengths wide: a faceted body's edges, as opposed to the facets of a curve.
 _FLAT, _GENTLE, _WIDE = np.radians(0.1), np.radians(2), 1.5
@@ -39,10 +39,12 @@ class Features:
 
 def find_features(mesh: Mesh, size: Floats) -> Features:
     """Return the features that matter at target lengths `size`, (n,). Seams and regions' borders are curves."""
-    topology, count = mesh.topology, len(mesh.vertices)
+    topology = mesh.topology
     turn, on_seam = creases(mesh), mesh.seam[topology.edges].all(axis=1)
-    is_line = (topology.valence != 2) | (turn > _SHARP)
-    is_line |= (turn > _GENTLE) & (_face_widths(mesh, turn) > _WIDE * size[topology.edges].mean(axis=1))
+    is_line = (topology.valence != 2) | (turn > SHARP)
+    narrower = np.full(len(turn), np.inf)
+    np.minimum.at(narrower, topology.edge_of, face_widths(mesh, turn)[:, None])
+    is_line |= (turn > _GENTLE) & (narrower > _WIDE * size[topology.edges].mean(axis=1))
     is_line[topology.edge_of[mesh.seam_sides]] = True
     label, (first, second) = region_labels(mesh.regions, len(mesh.triangles)), topology.neighbours()
     is_line[topology.edge_of.ravel()[first[label[first // 3] != label[second // 3]]]] = True
@@ -51,14 +53,26 @@ def find_features(mesh: Mesh, size: Floats) -> Features:
     vertex, pairs, bend = bends(mesh.vertices, lines)
     run = components(len(lines), *pairs[bend < _FLAT].T)
     straight = np.bincount(run, mesh.edge_lengths[is_line])[run[pairs]].min(axis=1) > _WIDE * size[vertex]
-    smooth = (bend <= np.where(straight, _GENTLE, _SHARP)) & (kind[pairs[:, 0]] == kind[pairs[:, 1]])
+    smooth = (bend <= np.where(straight, _GENTLE, SHARP)) & (kind[pairs[:, 0]] == kind[pairs[:, 1]])
 
-    full_turn = np.bincount(mesh.triangles.ravel(), angles(mesh.corners).ravel(), count)
-    corner = 2 * np.pi - full_turn > _POINTED
+    corner = tips(mesh)
     corner[lines] = True
     corner[vertex[smooth]] = False
     corner[pinches(mesh)] = True
     return Features(patches(mesh, is_line), lines, components(len(lines), *pairs[smooth].T), corner)
+
+
+def tips(mesh: Mesh) -> Booleans:
+    """Return which vertices (n,) fall well short of a full turn, as a cone's tip and any on an open edge do."""
+    full_turn = np.bincount(mesh.triangles.ravel(), angles(mesh.corners).ravel(), len(mesh.vertices))
+    return np.asarray(2 * np.pi - full_turn > _POINTED)
+
+
+def local_sizes(mesh: Mesh) -> Floats:
+    """Return the mean length (n,) of the edges at each vertex."""
+    ends, count = mesh.topology.edges.ravel(), len(mesh.vertices)
+    uses = np.bincount(ends, minlength=count)
+    return np.asarray(np.bincount(ends, np.repeat(mesh.edge_lengths, 2), count) / np.maximum(uses, 1))
 
 
 def patches(mesh: Mesh, border: Booleans) -> Integers:
@@ -72,16 +86,14 @@ def connected_parts(mesh: Mesh) -> Integers:
     return patches(mesh, border=mesh.topology.valence == 1)
 
 
-def _face_widths(mesh: Mesh, turn: Floats) -> Floats:
-    """Return 4 area / perimeter of the narrower flat face beside each edge (E,)."""
+def face_widths(mesh: Mesh, turn: Floats) -> Floats:
+    """Return 4 area / perimeter of the flat face that each triangle (T,) lies in. `turn` is from `creases`."""
     edge_of = mesh.topology.edge_of
     border = (turn > _FLAT) | (mesh.topology.valence != 2)
     face = patches(mesh, border)
     area = np.bincount(face, np.linalg.norm(area_vectors(mesh.corners), axis=1))
     perimeter = np.bincount(face, (border * mesh.edge_lengths)[edge_of].sum(axis=1))
-    widths = np.full(len(turn), np.inf)
-    np.minimum.at(widths, edge_of, (4 * area / np.maximum(perimeter, np.sqrt(area)))[face, None])
-    return widths
+    return np.asarray((4 * area / np.maximum(perimeter, np.sqrt(area)))[face])
 
 
 def creases(mesh: Mesh) -> Floats:
@@ -102,17 +114,21 @@ def bends(vertices: Floats, lines: Integers) -> tuple[Integers, Integers, Floats
     return vertex, pairs // 2, between(vertices[vertex] - before, after - vertices[vertex])
 
 
-def pinches(mesh: Mesh) -> Integers:
-    """Return the vertices at which surfaces meet without an edge in common."""
+def fans(mesh: Mesh, border: Booleans) -> Integers:
+    """Label the corners (3T,) alike that are joined round their vertex by edges other than the `border`, (E,)."""
     corners, links = mesh.triangles.ravel(), []
-    first, second = (
-        side[:, None] // 3 * 3 + (side[:, None] + np.arange(1, 3)) % 3 for side in mesh.topology.neighbours()
-    )
+    sides = mesh.topology.neighbours(~border[mesh.topology.edge_of])
+    first, second = (side[:, None] // 3 * 3 + (side[:, None] + np.arange(1, 3)) % 3 for side in sides)
     for ends in (second, second[:, ::-1]):
         links.append(np.stack([first, ends], axis=2)[corners[first] == corners[ends]])
-    fan = components(len(corners), *np.concatenate(links).T)
+    return components(len(corners), *np.concatenate(links).T)
+
+
+def pinches(mesh: Mesh) -> Integers:
+    """Return the vertices at which surfaces meet without an edge in common."""
+    fan = fans(mesh, border=mesh.topology.valence == 1)
     owner = np.empty(fan.max() + 1, dtype=np.int64)
-    owner[fan] = corners
+    owner[fan] = mesh.triangles.ravel()
     return np.flatnonzero(np.bincount(owner) > 1)
 
 

@@ -12,10 +12,11 @@ from mdao_rcs.geometry.editing import cut
 from mdao_rcs.geometry.editing.draft import Draft
 from mdao_rcs.geometry.editing.tidy import tidied
 from mdao_rcs.geometry.editing.volume import keeping_volume, warn_of_volume
-from mdao_rcs.geometry.features import sags
+from mdao_rcs.geometry.features import local_sizes, sags
 from mdao_rcs.geometry.guide import Guide
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.mirror import reflected
+from mdao_rcs.geometry.refinement.origins import Parent
 from mdao_rcs.geometry.regions import carried
 
 logger = logging.getLogger(__name__)
@@ -39,13 +40,10 @@ def halve(mesh: Mesh, *, outline: Mesh | None = None) -> Mesh:
     vertices = np.array(mesh.vertices.real)
     vertices[find_seam(vertices), 1] = 0
     vertices = _without_grazing(mesh, vertices)
-    ends = mesh.topology.edges.ravel()
-    uses = np.bincount(ends, minlength=len(vertices))
-    size = np.bincount(ends, np.repeat(mesh.edge_lengths, 2), len(vertices)) / np.maximum(uses, 1)
     y = vertices[mesh.triangles, 1]
     straddling = mesh.triangles[(y.min(axis=1) < 0) & (y.max(axis=1) > 0)]
 
-    parted = cut.cut(Draft.of(mesh.moved(vertices), size))
+    parted = cut.cut(Draft.of(mesh.moved(vertices), local_sizes(mesh)))
     kept = (parted.vertices[parted.triangles, 1] >= 0).all(axis=1)
     used, triangles = np.unique(parted.triangles[kept], return_inverse=True)
     half = Mesh(
@@ -57,7 +55,7 @@ def halve(mesh: Mesh, *, outline: Mesh | None = None) -> Mesh:
         loose = np.isin(used, straddling) | (used >= len(vertices))
         half = keeping_volume(partial(tidied, half, parted.size[used], loose), mesh.volume, _SLACK)
     warn_of_volume("Halving", mesh, half, "Export the body with smaller facets, or solve it whole.")
-    return half
+    return half.with_origin(Parent(mesh))
 
 
 def _without_grazing(mesh: Mesh, vertices: Floats) -> Floats:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from mdao_rcs.arrays import Floats, Integers
 from mdao_rcs.geometry.mirror import with_image
@@ -14,6 +15,7 @@ Outline = Callable[[Floats], tuple[Floats, Floats]]
 # Where the radius of curvature r is under `flat`, edges shrink as (r / flat)^POWER, down to FLOOR of the target.
 _POWER = 0.5
 _FLOOR = 0.1
+_NEWTON_STEPS = 8
 
 
 def loft(outline: Outline, thinness: float, edge: float, flat: float) -> tuple[Floats, Integers]:
@@ -30,6 +32,26 @@ def loft(outline: Outline, thinness: float, edge: float, flat: float) -> tuple[F
     numbers = [range(start, stop) for start, stop in pairwise(starts)]
     triangles = np.array([t for pair in pairwise(numbers) for t in _band(vertices, *pair)])
     return with_image(vertices, triangles, vertices[:, 2] == 0, axis=2)
+
+
+class LoftedSurface:
+    """The surface that `loft` meshes, as y² + (z / thinness)² = a²(x). Calling it projects points, (m, 3)."""
+
+    def __init__(self, outline: Outline, thinness: float) -> None:
+        x, width = outline(np.linspace(0, 1, 2001))
+        self._square, self._weights = CubicSpline(x, width**2), np.array([1, thinness**-2])
+
+    def __call__(self, points: Floats) -> Floats:
+        """By Newton's method along the gradient."""
+        for _ in range(_NEWTON_STEPS):
+            x, across = points[:, 0], points[:, 1:]
+            excess = across**2 @ self._weights - self._square(x)
+            gradient = np.column_stack([-self._square(x, 1), 2 * self._weights * across])
+            # At a tip both vanish, but for round-off.
+            settled = np.abs(excess) < 1e-14 * np.ptp(self._square.x) ** 2
+            step = excess / np.where(settled, np.inf, np.vecdot(gradient, gradient))
+            points = points - step[:, None] * gradient
+        return points
 
 
 def _stations(outline: Outline, thinness: float, edge: float, flat: float) -> Floats:

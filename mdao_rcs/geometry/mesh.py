@@ -4,7 +4,7 @@ import copy
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +26,17 @@ class _Shared:
     whole: "Mesh | None" = None
 
 
+class Origin(Protocol):
+    """What is known of the true surface that a mesh's facets stand for. `refinement.origins` has the kinds."""
+
+    @property
+    def name(self) -> str:
+        """In words, such as "the CAD model"."""
+
+    def steps(self, mesh: "Mesh") -> tuple[Floats, Floats]:
+        """From each vertex, (n, 3), and from the middle of each edge, (E, 3), to that surface."""
+
+
 class Mesh:
     """A triangle mesh in metres: closed bodies, open sheets and junctions between them.
 
@@ -37,8 +48,10 @@ class Mesh:
     closed:    (T,) whether a triangle belongs to a closed part of the whole body
     seam:      (n,) whether a vertex is held in the mirror plane; none is without symmetry
     regions:   the indices of the triangles under each name; given as those indices, or as masks (T,)
+    origin:    where the facets came from, and the vertices as they were then; None if nothing is known
     """
 
+    origin: tuple[Origin, Floats] | None = None
     _whole: "Mesh | None"
     _edge_lengths: Floats | None
 
@@ -81,6 +94,12 @@ class Mesh:
         mesh = copy.copy(self)
         mesh._regions = self._regions | checked_regions(regions, len(self.triangles))
         mesh._whole, mesh._shared = None, _Shared(self._shared.unknowns)
+        return mesh
+
+    def with_origin(self, origin: Origin) -> Self:
+        """This mesh, as the facets of a known surface."""
+        mesh = copy.copy(self)
+        mesh.origin = origin, self.vertices
         return mesh
 
     def edited(self, vertices: Numbers, triangles: Integers, source: Integers) -> "Mesh":

@@ -12,7 +12,9 @@ from mdao_rcs.geometry.editing.draft import Draft
 from mdao_rcs.geometry.editing.tidy import improved
 from mdao_rcs.geometry.editing.volume import keeping_volume, warn_of_volume
 from mdao_rcs.geometry.mesh import Mesh
-from mdao_rcs.geometry.regions import carried
+from mdao_rcs.geometry.refinement.cuts import quartered
+from mdao_rcs.geometry.refinement.grading import checked_layers, grade
+from mdao_rcs.geometry.refinement.origins import Parent
 from mdao_rcs.inputs import positive
 from mdao_rcs.timing import with_progress
 
@@ -28,14 +30,15 @@ _WORTH_A_NOTICE = 50_000
 _SPLIT, _COLLAPSE = 1.2, 0.75
 
 
-def remesh(mesh: Mesh, edge: float) -> Mesh:
+def remesh(mesh: Mesh, edge: float, grading: int = 0) -> Mesh:
     """Return nearly equilateral triangles with edges of about `edge` metres, and none over 1.5 times that.
 
     Sharp edges, corners, tips, open boundaries, junction lines, regions and a half model's seam are kept, and
     edges stay shorter where the surface curves tightly. Every vertex lies on the given mesh, unless such chords
     would change the volume by over 1%: the facets then cut through it. If that is not enough, there is a warning.
+    `grading` then adds so many narrow strips along each sharp edge, as `grade` does.
     """
-    edge = positive("edge", edge, "metres")
+    edge, grading = positive("edge", edge, "metres"), checked_layers(grading)
     area = mesh.area
     require_affordable(area, edge)
     wanted = area / _equilateral_area(edge) / (1 if mesh.symmetry is None else 2)
@@ -50,7 +53,7 @@ def remesh(mesh: Mesh, edge: float) -> Mesh:
         100 * (result.area / area - 1),
     )
     warn_of_volume("Remeshing", mesh, result, "Use a shorter edge.")
-    return result
+    return grade(result.with_origin(Parent(mesh, edge)), grading)
 
 
 def _evened(draft: Draft) -> Draft:
@@ -61,11 +64,7 @@ def _evened(draft: Draft) -> Draft:
 
 def subdivide(mesh: Mesh) -> Mesh:
     """Split each triangle into four in its own plane. The vertices stay first, in their order."""
-    vertices = mesh.pinned(mesh.vertices)
-    corners = np.hstack([mesh.triangles, len(vertices) + mesh.topology.edge_of])
-    triangles = corners[:, [[0, 5, 4], [1, 3, 5], [2, 4, 3], [3, 4, 5]]].reshape(-1, 3)
-    points = np.concatenate([vertices, vertices[mesh.topology.edges].mean(axis=1)])
-    return Mesh(points, triangles, mesh.symmetry, carried(mesh.regions, np.arange(len(triangles)) // 4))
+    return quartered(mesh).mesh.with_origin(Parent(mesh))
 
 
 def require_affordable(area: float, edge: float) -> None:

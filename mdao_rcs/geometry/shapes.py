@@ -10,9 +10,10 @@ import numpy as np
 
 from mdao_rcs.arrays import Floats, Integers
 from mdao_rcs.errors import InputError, TooLargeError
-from mdao_rcs.geometry.loft import loft
+from mdao_rcs.geometry.loft import LoftedSurface, Outline, loft
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.mirror import with_image
+from mdao_rcs.geometry.refinement.origins import Formula
 from mdao_rcs.inputs import positive
 
 __all__ = ["almond", "box", "ogive", "plate", "sphere"]
@@ -30,7 +31,7 @@ def almond(edge: float, *, symmetry: str | None = None) -> Mesh:
         blunt, sharp = np.sin(np.pi * u), 25 * (np.sqrt(1 - (12 * t / 25) ** 2) - 0.96)
         return length * t, 0.58 / 3 * length * np.where(u < 0.5, blunt, sharp)
 
-    return _body(*loft(outline, 1 / 3, _edge(edge, area=0.04), flat=0.06), symmetry)
+    return _lofted(outline, 1 / 3, _edge(edge, area=0.04), 0.06, symmetry)
 
 
 def ogive(edge: float, *, symmetry: str | None = None) -> Mesh:
@@ -42,7 +43,7 @@ def ogive(edge: float, *, symmetry: str | None = None) -> Mesh:
         radius = (np.sqrt(1 - (t * np.sin(angle)) ** 2) - np.cos(angle)) / (1 - np.cos(angle))
         return 5 * _INCH * t, _INCH * radius
 
-    return _body(*loft(outline, 1.0, _edge(edge, area=0.028), flat=_INCH), symmetry)
+    return _lofted(outline, 1.0, _edge(edge, area=0.028), _INCH, symmetry)
 
 
 def sphere(radius: float, edge: float, *, symmetry: str | None = None) -> Mesh:
@@ -52,7 +53,7 @@ def sphere(radius: float, edge: float, *, symmetry: str | None = None) -> Mesh:
     def outline(u: Floats) -> tuple[Floats, Floats]:
         return -radius * np.cos(np.pi * u), radius * np.sin(np.pi * u)
 
-    return _body(*loft(outline, 1.0, _edge(edge, area=4 * np.pi * radius**2), flat=0.0), symmetry)
+    return _lofted(outline, 1.0, _edge(edge, area=4 * np.pi * radius**2), 0.0, symmetry)
 
 
 def box(size: float | Sequence[float], edge: float, *, symmetry: str | None = None) -> Mesh:
@@ -84,11 +85,17 @@ def _edge(edge: float, area: float) -> float:
     return edge
 
 
-def _body(vertices: Floats, triangles: Integers, symmetry: str | None) -> Mesh:
-    """The mesh asked for, from the half y >= 0."""
+def _lofted(outline: Outline, thinness: float, edge: float, flat: float, symmetry: str | None) -> Mesh:
+    return _body(*loft(outline, thinness, edge, flat), symmetry, LoftedSurface(outline, thinness))
+
+
+def _body(
+    vertices: Floats, triangles: Integers, symmetry: str | None, surface: LoftedSurface | None = None
+) -> Mesh:
+    """The mesh asked for, from the half y >= 0. Without a `surface` its facets are exact."""
     if symmetry is None:
         vertices, triangles = with_image(vertices, triangles, vertices[:, 1] == 0)
-    return Mesh(vertices, triangles, symmetry)
+    return Mesh(vertices, triangles, symmetry).with_origin(Formula(surface))
 
 
 def _ticks(start: float, stop: float, edge: float) -> Floats:

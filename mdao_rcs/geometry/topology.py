@@ -1,6 +1,7 @@
 """How triangles meet: edges, closed parts and a consistent winding, from the indices alone."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -8,6 +9,9 @@ from scipy.sparse.csgraph import connected_components
 
 from mdao_rcs.arrays import Booleans, Integers
 from mdao_rcs.geometry.compiled import compiled
+
+# One number for two vertices, in the order of the edges.
+_KEY = np.array([2**32, 1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +38,16 @@ class Topology:
         used = _sorted_by(edge, used, len(self.edges))
         follows = edge[used[1:]] == edge[used[:-1]]
         return used[:-1][follows], used[1:][follows]
+
+    def find(self, pairs: Integers) -> Integers:
+        """The edge that joins each pair of vertices, (m, 2), or -1."""
+        known, keys = self._keys, np.sort(pairs, axis=1) @ _KEY
+        position = np.searchsorted(known, keys).clip(max=len(known) - 1)
+        return np.where(known[position] == keys, position, -1)
+
+    @cached_property
+    def _keys(self) -> Integers:
+        return np.asarray(self.edges @ _KEY)
 
     def valence_among(self, chosen: Booleans) -> Integers:
         """(T, 3): how many of the chosen triangles lie on each side's edge."""

@@ -8,6 +8,7 @@ from mdao_rcs.arrays import Floats, Numbers
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry import checks, wing_grid
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.refinement.origins import Known
 from mdao_rcs.geometry.remesh import require_affordable
 from mdao_rcs.inputs import finite, positive
 
@@ -33,19 +34,32 @@ class WingMesh(Mesh):
         edge = positive("edge", edge, "metres")
         require_affordable(2 * _area(self.lattice), edge)
         grid = wing_grid.WingGrid.of(self.lattice, self.t_over_c, edge)
-        self.mean_map: csr_array = grid.on_lattice(self.lattice, grid.aft)
-        self.chord_map: csr_array = grid.on_lattice(self.lattice, 1.0) - grid.on_lattice(self.lattice, 0.0)
-        self.rise_map: csr_array = grid.rise(len(self.t_over_c))
+        self.mean_map, self.chord_map, self.rise_map = _maps(grid, self.lattice)
         super().__init__(self.loft(self.lattice, self.t_over_c), grid.triangles, symmetry="y")
+        edges, middles = self.topology.edges, grid.between(self.topology.edges)
+        bulges = _lofted(*_maps(middles, self.lattice), self.lattice, self.t_over_c) - self.vertices[edges].mean(axis=1)
+        self.origin = Known("the wing's formula", np.zeros(self.vertices.shape), bulges), self.vertices
 
     def loft(self, lattice: Numbers, t_over_c: Numbers) -> Numbers:
         """The vertices, (n, 3), of another lattice and thickness of the same shapes."""
-        mean = self.mean_map @ lattice.reshape(-1, 3)
-        return np.asarray(mean + (self.rise_map @ t_over_c)[:, None] * self.normals(lattice))
+        return _lofted(self.mean_map, self.chord_map, self.rise_map, lattice, t_over_c)
 
     def normals(self, lattice: Numbers) -> Numbers:
         """N, (n, 3)."""
-        return np.cross(self.chord_map @ lattice.reshape(-1, 3), [0.0, 1.0, 0.0])
+        return _normals(self.chord_map, lattice)
+
+
+def _maps(grid: wing_grid.WingGrid, lattice: Floats) -> tuple[csr_array, csr_array, csr_array]:
+    chord = grid.on_lattice(lattice, 1.0) - grid.on_lattice(lattice, 0.0)
+    return grid.on_lattice(lattice, grid.aft), chord, grid.rise(lattice.shape[1] - 1)
+
+
+def _lofted(mean: csr_array, chord: csr_array, rise: csr_array, lattice: Numbers, t_over_c: Numbers) -> Numbers:
+    return np.asarray(mean @ lattice.reshape(-1, 3) + (rise @ t_over_c)[:, None] * _normals(chord, lattice))
+
+
+def _normals(chord: csr_array, lattice: Numbers) -> Numbers:
+    return np.cross(chord @ lattice.reshape(-1, 3), [0.0, 1.0, 0.0])
 
 
 def _checked_lattice(lattice: ArrayLike) -> Floats:

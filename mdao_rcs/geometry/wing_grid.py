@@ -1,6 +1,6 @@
 """Where a lofted wing's vertices lie along its span and chord, and the triangles between them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -22,12 +22,14 @@ def half_thickness(aft: Floats) -> Floats:
 @dataclass(frozen=True)
 class WingGrid:
     """For each vertex: its `column` of the lattice, which may be a fraction; its share of the chord, `aft`;
-    and its `height` above the mean surface over the local thickness, which is zero around the rim."""
+    and its `height` above the mean surface over the local thickness, which is zero around the rim. `tip` is
+    the column in which the wing ends."""
 
     column: Floats
     aft: Floats
     height: Floats
     triangles: Integers
+    tip: float
 
     @classmethod
     def of(cls, lattice: Floats, t_over_c: Floats, edge: float) -> "WingGrid":
@@ -42,7 +44,17 @@ class WingGrid:
         ]
         upper = np.stack([np.repeat(columns, np.diff(starts)), np.hstack(rows), np.hstack(heights)], axis=1)
         both, triangles = with_image(upper, np.concatenate(bands), upper[:, 2] == 0, axis=2)
-        return cls(both[:, 0], both[:, 1], both[:, 2], triangles)
+        return cls(both[:, 0], both[:, 1], both[:, 2], triangles, columns[-1])
+
+    def between(self, edges: Integers) -> "WingGrid":
+        """The points of the surface over the middles of these edges, (E, 2), with no triangles.
+
+        They are halfway in the root of `aft`, in which the round leading edge is a parabola.
+        """
+        aft = np.sqrt(self.aft[edges]).mean(axis=1) ** 2
+        full = (self.column != self.tip)[edges].mean(axis=1)
+        height = np.sign(self.height[edges].sum(axis=1)) * full * half_thickness(aft)
+        return replace(self, column=self.column[edges].mean(axis=1), aft=aft, height=height, triangles=edges[:0])
 
     def on_lattice(self, lattice: Floats, aft: Floats | float) -> csr_array:
         """(n, nx·ny): bilinear weights for the point at `aft` of each vertex's chord."""

@@ -62,7 +62,7 @@ def _keeps_topology(draft: Draft, rings: csr_array, gone: Integers, kept: Intege
     around = rings[gone]
     common = around.multiply(rings[kept])
     allowed = (
-        common.sum(axis=1) - 2 == draft.topology.valence[draft.edge_between(np.column_stack([gone, kept]))]
+        common.sum(axis=1) - 2 == draft.topology.valence[draft.topology.find(np.column_stack([gone, kept]))]
     )
     # A new edge from seam to seam would lie in the mirror plane, and pinch the body there.
     if (lands := draft.on_seam[kept] & ~draft.on_seam[gone]).any():

@@ -84,7 +84,7 @@ class Draft:
     @cached_property
     def is_line(self) -> Booleans:
         """(E,) whether an edge lies on a curve."""
-        return np.bincount(self.edge_between(self.lines), minlength=len(self.topology.edges)) > 0
+        return np.bincount(self.topology.find(self.lines), minlength=len(self.topology.edges)) > 0
 
     @cached_property
     def on_line(self) -> Booleans:
@@ -95,17 +95,6 @@ class Draft:
     def on_seam(self) -> Booleans:
         """(n,) whether a vertex lies in a half model's mirror plane."""
         return np.asarray((self.vertices[:, 1] == 0) & (self.origin.symmetry is not None))
-
-    @cached_property
-    def _edge_keys(self) -> Integers:
-        low, high = self.topology.edges.T
-        return np.asarray(low * len(self.vertices) + high)
-
-    def edge_between(self, pairs: Integers) -> Integers:
-        """Return the edge that joins each pair of vertices (m, 2), or -1."""
-        known, keys = self._edge_keys, np.sort(pairs, axis=1) @ np.array([len(self.vertices), 1])
-        position = np.searchsorted(known, keys).clip(max=len(known) - 1)
-        return np.where(known[position] == keys, position, -1)
 
     def strain(self, corners: Floats, patch: Integers, size: Floats) -> Floats:
         """Return (m, 4) how far off the surface, long, blunt and narrow triangles (m, 3, 3) are: 1 is the limit."""

@@ -1,6 +1,8 @@
 """Fitting facets to a curved surface: they cut through it, where chords would all lie on its hollow side."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -23,15 +25,20 @@ def fit(draft: Draft, bulges: Floats) -> Draft:
 
     bulges: (T₀, 3) the mean step from each triangle of `draft.origin` to the true surface
     """
+    return fit_to(draft, partial(_gaps, bulges=bulges))
+
+
+def fit_to(draft: Draft, gaps: Callable[[Draft], Floats]) -> Draft:
+    """`fit`, for a surface from which `gaps` gives each triangle's mean distance (T,), along its normal."""
     for _ in range(_PASSES):
-        draft = _fit_once(draft, bulges)
+        draft = _fit_once(draft, gaps(draft))
     return draft
 
 
-def _fit_once(draft: Draft, bulges: Floats) -> Draft:
+def _fit_once(draft: Draft, gap: Floats) -> Draft:
     """Move each vertex by the δ that minimises Σ area [(normal·δ − gap)² + damping |δ|²] over its triangles."""
     old, triangles, count = draft.vertices, draft.triangles, len(draft.vertices)
-    normals, gap = area_vectors(old[triangles]), _gaps(draft, bulges)
+    normals = area_vectors(old[triangles])
     areas = np.linalg.norm(normals, axis=1)
     normals /= areas[:, None]
     is_flat = np.bincount(draft.patch, np.abs(gap) > _NO_GAP * draft.size.max())[draft.patch] == 0

@@ -35,7 +35,7 @@ def _flip_once(draft: Draft) -> Draft:
     chosen = np.flatnonzero((gain > 1.01) & ~draft.fixed[[a, b, c, d]].all(axis=0))
     pinches = draft.on_seam[c] & draft.on_seam[d] & ~(draft.on_seam[a] & draft.on_seam[b])
     chosen = chosen[~pinches[chosen]]
-    chosen = chosen[draft.edge_between(np.column_stack([c, d])[chosen]) < 0]
+    chosen = chosen[draft.topology.find(np.column_stack([c, d])[chosen]) < 0]
 
     old, patch = vertices[draft.triangles[pair[:, chosen]]], draft.patch[pair[0, chosen]]
     chosen = chosen[_keeps_shape(draft, old, vertices[new[:, chosen]], patch, draft.size[a[chosen]])]

@@ -37,7 +37,7 @@ def split(draft: Draft, edges: Integers, fractions: Floats) -> Draft:
     triangles = _halves(
         draft.triangles, cut, (apex + 1) % 3, (apex + 2) % 3, middle[topology.edge_of[cut, apex]]
     )
-    on_line = middle[draft.edge_between(draft.lines)]
+    on_line = middle[draft.topology.find(draft.lines)]
     parted = np.flatnonzero(on_line >= 0)
     points = draft.vertices[start] + fractions[:, None] * (draft.vertices[end] - draft.vertices[start])
     return replace(

@@ -51,14 +51,17 @@ class DenseOperator:
         products = estimated_times(*shape)[quickest(*shape, spare)]
         return job.systems * job.size**2 * (_FILL_AND_SWEEP + _PRODUCT * products) / job.team.size
 
-    def solver(self, problem: Problem, basis: Basis) -> SystemSolver:
+    def matrix(self, problem: Problem, basis: Basis) -> Matrix:
         """Each rank fills only its own entries."""
         team = self.job.team
         layout = Layout.of(basis.size, team.size, team.rank)
         share = problem.matrix(basis, layout.rows.unknowns, layout.columns.unknowns)[0]
         assemble = partial(problem.block, basis) if team.size > 1 else None
+        return Matrix(share, basis.centres, team, assemble)
+
+    def solver(self, problem: Problem, basis: Basis) -> SystemSolver:
         name = "auto" if self.name == "dense" else self.name
-        return ChosenSolver(name, Matrix(share, basis.centres, team, assemble), problem.symmetric)
+        return ChosenSolver(name, self.matrix(problem, basis), problem.symmetric)
 
     def gradient(self, problem: Problem, forms: Batches) -> Floats:
         own, records = problem.surface.own, problem.surface.records

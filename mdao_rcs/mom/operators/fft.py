@@ -125,6 +125,10 @@ class FFTOperator:
     def seconds(self) -> float:
         return self._seconds_for(self.job.rank(self.rank_tolerance))
 
+    def matrix(self, problem: Problem, basis: Basis) -> SplitMatrix:
+        sharing = Sharing(self.ranks_take_looks, self._is_small)
+        return SplitMatrix(problem, basis, self._plan, self.job.team, sharing)
+
     def solver(self, problem: Problem, basis: Basis) -> SystemSolver:
         advice = (
             "Look for surfaces that cross or nearly coincide, and for slivers (mdao-rcs check); or try a smaller "
@@ -201,9 +205,7 @@ class FFTOperator:
 
     def _filled(self, problem: Problem, basis: Basis) -> Callable[[], SystemSolver]:
         """Fills the operator now, and leaves the preconditioner to the call."""
-        matrix = SplitMatrix(
-            problem, basis, self._plan, self.job.team, Sharing(self.ranks_take_looks, self._is_small)
-        )
+        matrix = self.matrix(problem, basis)
         patches, larger = self._patches, Patches(*max(self.patch_sizes, _STRONG_PATCHES), self._plan.dtype)
         return partial(
             ApproximateSolver, self.name, matrix, problem.symmetric, patches, self._plan.residuals, larger

@@ -9,7 +9,7 @@ import numpy as np
 
 from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.linalg.low_rank import compress
-from mdao_rcs.linalg.protocol import FEW_COLUMNS, SystemSolver
+from mdao_rcs.linalg.protocol import FEW_COLUMNS, LinearOperator, SystemSolver
 from mdao_rcs.mom.basis import Basis
 from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.problem import Problem
@@ -97,6 +97,9 @@ class Operator(Protocol):
     @property
     def seconds(self) -> float:
         """The job's estimated time on the benchmark machine, good only for comparing operators."""
+
+    def matrix(self, problem: Problem, basis: Basis) -> LinearOperator:
+        """Fill Z for one basis, for its products alone."""
 
     def solver(self, problem: Problem, basis: Basis) -> SystemSolver:
         """Fill Z for one basis. Its memory goes with the solver."""

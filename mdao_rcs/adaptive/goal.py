@@ -1,0 +1,42 @@
+"""The accuracy that is asked for, as a bound on each look's error in amplitude."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.decibels import decibels
+
+# No accuracy is asked of an amplitude under this share of the body's strong echoes: 80 dB down.
+DEEPEST = 1e-4
+# A bar that would reach down to no echo at all ends at this share of the amplitude: 100 dB down.
+_NOTHING = 1e-5
+
+
+@dataclass(frozen=True)
+class Goal:
+    """`accuracy`, in dB, is asked of the looks that may be within `floor` dB of the strongest."""
+
+    accuracy: float
+    floor: float
+
+    def lowest(self, amplitude: Complexes) -> float:
+        """The floor, in metres."""
+        return float(np.abs(amplitude).max() * 10 ** (-self.floor / 20))
+
+    def allowed(self, amplitude: Complexes, strong: float) -> Floats:
+        """Each look's greatest error in metres. One under the floor may err as much as one on it."""
+        lowest = max(self.lowest(amplitude), DEEPEST * strong)
+        return np.asarray((1 - 10 ** (-self.accuracy / 20)) * np.maximum(np.abs(amplitude), lowest))
+
+    def excess(self, amplitude: Complexes, error: Floats, strong: float) -> Floats:
+        """Each look's error over what it is allowed; zero if the look is surely under the floor."""
+        matters = np.abs(amplitude) + error >= max(self.lowest(amplitude), DEEPEST * strong)
+        return np.asarray(matters * error / self.allowed(amplitude, strong))
+
+
+def error_in_db(amplitude: Complexes, error: Floats) -> Floats:
+    """The longer side of the bar from |amplitude| − error to |amplitude| + error."""
+    size = np.abs(amplitude)
+    low, level, high = (decibels(a**2) for a in (np.maximum(size - error, _NOTHING * size), size, size + error))
+    return np.asarray(np.maximum(high - level, level - low))

@@ -1,0 +1,128 @@
+"""What a mesh with every triangle cut in four would change in each amplitude, found without a solve on it.
+
+With x and ψ carried onto that mesh, and its residuals r = V − Z x and s = c − Zᵀψ, its amplitude is exactly
+
+    cᵀx + ψᵀr + sᵀZ⁻¹r.
+
+The first two terms differ from the coarse amplitude only if the facets have moved, or by the errors of the
+quadrature and the solver. The last is the error of the currents. The coarse solve has taken all that is smooth
+out of r, so Z⁻¹ acts locally on it, and exact solves on small patches stand in for it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import qr, solve_triangular
+from scipy.sparse import csc_array, eye_array, kron
+from scipy.sparse.linalg import spsolve
+
+from mdao_rcs.arrays import Complexes, Floats, Integers, Map, runs
+from mdao_rcs.linalg.low_rank import LowRank
+from mdao_rcs.linalg.schwarz import Patches, Schwarz
+from mdao_rcs.mom.basis import Basis, halves_of
+from mdao_rcs.mom.operators.protocol import Operator
+from mdao_rcs.mom.problem import Problem
+from mdao_rcs.mom.system import System, Waves
+from mdao_rcs.parallel.partition import Partition
+from mdao_rcs.resources import thread_pool
+
+# The patches' size and margin.
+_PATCHES = 150, 60
+# The changes are found for a few looks, and interpolated to the others within this share of the largest.
+_INTERPOLATION = 1e-4
+_COLUMNS = 32
+
+# From the flux out of each side of a triangle to that out of each side of its quarters, (12, 3).
+_INNER = (2 * np.eye(3) - 1) / 4
+_HALF = np.eye(3) / 2
+_TO_QUARTERS = np.vstack([*(np.stack([_INNER[k], _HALF[k - 2], _HALF[k - 1]]) for k in range(3)), -_INNER])
+
+
+@dataclass(frozen=True)
+class Terms:
+    """A change of each look's amplitude, as the sum over unknowns of left · right. A rank has its own rows.
+
+    owners: (T, unknowns) each unknown's share in each of the coarse mesh's triangles
+    """
+
+    left: LowRank
+    right: LowRank
+    owners: Map
+
+    def total(self, factors: Floats) -> Complexes:
+        """(looks,) with each triangle's share times its factor, (T,)."""
+        core = (self.left.basis.T * (self.owners.T @ factors)) @ self.right.basis
+        return np.asarray(((core.T @ self.left.weights) * self.right.weights).sum(axis=0))
+
+    def shares(self, looks: Integers) -> Complexes:
+        """(T, looks)"""
+        return np.asarray(self.owners @ (self.left.columns(looks) * self.right.columns(looks)))
+
+
+def changes(
+    coarse: Problem, system: System, fine: Problem, operator: Operator, ends: tuple[Waves, Waves]
+) -> tuple[list[Terms], list[Terms]]:
+    """One system's change of cᵀx: the terms of the facets, and those of the currents.
+
+    Triangle t of the coarse mesh is triangles 4t to 4t + 3 of the fine one, as `quartered` gives them.
+    """
+    basis = Basis.of(fine.surface, system.basis.parity)
+    rows, (sources, receivers) = Partition(system.rows.team, basis.size), ends
+    carry = _prolongation(coarse, system.basis, fine, basis)[rows.own]
+    (lit, to_lit), (seen, to_seen) = _skeleton(system.currents.weights), _skeleton(system.adjoints().weights)
+    x, psi = (system.rows.whole(v) for v in (system.currents.columns(lit), system.adjoints().columns(seen)))
+
+    matrix, own = operator.matrix(fine, basis), basis.part(rows.own)
+    patches = Schwarz(matrix, Patches(*_PATCHES, matrix.dtype))
+    c = fine.reception(own.source, receivers.of_looks(seen))[0]
+    r, s = fine.excitation(own, sources.of_looks(lit))[0], c.copy()
+    u = np.empty_like(r)
+    none = np.zeros((len(r), 0), matrix.dtype)
+    with thread_pool() as threads:
+        for run in runs(len(lit), _COLUMNS):
+            r[:, run] -= matrix.products((carry @ x[:, run]).astype(matrix.dtype), none, threads)[0]
+            u[:, run] = patches.products(r[:, run].astype(matrix.dtype), none, threads)[0]
+        for run in runs(len(seen), _COLUMNS):
+            s[:, run] -= matrix.products(none, (carry @ psi[:, run]).astype(matrix.dtype), threads)[1]
+
+    mine, summed = system.rows.own, rows.team.summed
+    coarse_c = coarse.reception(system.basis.part(mine).source, receivers.of_looks(seen))[0]
+    owners = _owners(coarse, system.basis, 1)[:, mine]
+    facets = [
+        Terms(LowRank(psi[mine], to_seen), LowRank(summed(carry.T @ r)[mine], to_lit), owners),
+        Terms(LowRank(summed(carry.T @ c)[mine] - coarse_c, to_seen), LowRank(x[mine], to_lit), owners),
+    ]
+    return facets, [Terms(LowRank(s, to_seen), LowRank(u, to_lit), _owners(fine, basis, 4)[:, rows.own])]
+
+
+def _skeleton(weights: Complexes) -> tuple[Integers, Complexes]:
+    """A few of the columns, and the mixes, (few, columns), that make them all from those."""
+    upper, order = qr(weights, mode="r", pivoting=True)
+    strengths = np.abs(np.diagonal(upper))
+    rank = np.count_nonzero(strengths > _INTERPOLATION * strengths[0])
+    if not rank:
+        return order[:1], np.zeros((1, len(order)), dtype=complex)
+    return order[:rank], solve_triangular(upper[:rank, :rank], upper[:rank])[:, np.argsort(order)]
+
+
+def _prolongation(coarse: Problem, basis: Basis, fine: Problem, fine_basis: Basis) -> Map:
+    """(fine unknowns, coarse unknowns): the same flux across every edge."""
+    halves = basis.test.tocsr()[halves_of(np.argsort(coarse.surface.order))]
+    quarters = kron(eye_array(len(coarse.surface.order)), _TO_QUARTERS, format="csr") @ halves
+    functions = fine_basis.test
+    tested = functions.T @ quarters[halves_of(fine.surface.order)]
+    # Functions share a half only at a junction, and the others need no solve.
+    gram = csc_array(functions.T @ functions)
+    shared = np.flatnonzero(np.diff(gram.indptr) > 1)
+    inverse = (eye_array(fine_basis.size) / gram.diagonal()).tolil()
+    if len(shared):
+        inverse[np.ix_(shared, shared)] = spsolve(gram[shared][:, shared], eye_array(len(shared), format="csc"))
+    return (inverse.tocsr() @ tested).tocsr()
+
+
+def _owners(problem: Problem, basis: Basis, each: int) -> Map:
+    """(coarse triangles, unknowns), where `each` of the problem's triangles make one of those."""
+    functions, order = basis.test, problem.surface.order
+    counts = np.diff(functions.indptr)
+    entries = np.repeat(1 / counts, counts), order[functions.indices // 3] // each, functions.indptr
+    return csc_array(entries, shape=(len(order) // each, basis.size))

@@ -1,0 +1,101 @@
+"""A curved surface as one quadratic patch over each triangle of a mesh."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mdao_rcs.arrays import Booleans, Floats, Integers
+from mdao_rcs.geometry.editing.draft import Draft
+from mdao_rcs.geometry.editing.fit import fit_to
+from mdao_rcs.geometry.features import local_sizes
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.polygons import area_vectors
+from mdao_rcs.geometry.refinement.cuts import Nested, barycentric, cut
+
+# The share of the body's size that a file's rounding may account for.
+_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True)
+class Patches:
+    """The step from a point of a facet to the surface is Σ wᵢ stepᵢ + 4 Σ wⱼ wₖ bulgeᵢ, for its barycentric w.
+
+    steps:  (n, 3) from each vertex to the surface
+    bulges: (E, 3) from the middle of each edge to the surface, less the mean step of its ends
+    """
+
+    mesh: Mesh
+    steps: Floats
+    bulges: Floats
+
+    @classmethod
+    def flat(cls, mesh: Mesh) -> "Patches":
+        return cls(mesh, np.zeros(mesh.vertices.shape), np.zeros((len(mesh.topology.edges), 3)))
+
+    @classmethod
+    def through(cls, mesh: Mesh, at_vertices: Floats, at_middles: Floats) -> "Patches":
+        """From the steps to the surface at each vertex, (n, 3), and at the middle of each edge, (E, 3)."""
+        edges = mesh.topology.edges
+        at_vertices, at_middles = mesh.pinned(at_vertices), at_middles.copy()
+        at_middles[mesh.seam[edges].all(axis=1), 1] = 0
+        return cls(mesh, at_vertices, at_middles - at_vertices[edges].mean(axis=1))
+
+    @property
+    def farthest(self) -> float:
+        """The longest step from a vertex or the middle of an edge."""
+        middles = self.bulges + self.steps[self.mesh.topology.edges].mean(axis=1)
+        return float(np.linalg.norm(np.concatenate([self.steps, middles]), axis=1).max())
+
+    @property
+    def is_curved(self) -> bool:
+        return self.farthest > _ROUNDING * float(np.ptp(self.mesh.vertices, axis=0).max())
+
+    def at(self, triangles: Integers, points: Floats) -> Floats:
+        """The steps to the surface, (m, 3), from points (m, 3) in these triangles."""
+        mesh = self.mesh
+        weights = barycentric(points, mesh.corners[triangles])
+        bubbles = 4 * weights[:, [1, 2, 0]] * weights[:, [2, 0, 1]]
+        linear = np.einsum("mi,mix->mx", weights, self.steps[mesh.triangles[triangles]])
+        bulges = self.bulges[mesh.topology.edge_of[triangles]]
+        return np.asarray(linear + np.einsum("mi,mix->mx", bubbles, bulges))
+
+    def over(self, nested: Nested) -> "Patches":
+        """The same surface over a finer mesh."""
+        mesh = nested.mesh
+        points, edges = mesh.pinned(mesh.vertices), mesh.topology.edges
+        steps = np.zeros(points.shape)
+        used, corner = np.unique(mesh.triangles, return_index=True)
+        steps[used] = self.at(nested.source[corner // 3], points[used])
+        side = np.unique(mesh.topology.edge_of, return_index=True)[1]
+        return Patches.through(mesh, steps, self.at(nested.source[side // 3], points[edges].mean(axis=1)))
+
+    def halved(self, edges: Booleans) -> "Patches":
+        """The same surface over a mesh with a vertex in the middle of these edges, (E,), in their order."""
+        chosen = np.flatnonzero(edges)
+        return self.over(cut(self.mesh, chosen, np.full(len(chosen), 0.5)))
+
+    def seen_from(self, vertices: Floats) -> "Patches":
+        """The same surface over the mesh at other coordinates."""
+        mesh = self.mesh
+        return Patches(mesh.moved(vertices), self.steps + mesh.pinned(mesh.vertices - vertices), self.bulges)
+
+    def chords(self) -> "Patches":
+        """The same surface, with every vertex on it."""
+        return self.seen_from(self.mesh.pinned(self.mesh.vertices) + self.steps)
+
+    def fitted(self) -> "Patches":
+        """The same surface, with facets that cut through it. Chords would shrink a convex body."""
+        if not self.is_curved:
+            return self
+        chords = self.chords()
+        mesh = chords.mesh
+        centres = mesh.corners.mean(axis=1) + self.bulges[mesh.topology.edge_of].mean(axis=1)
+
+        def gaps(draft: Draft) -> Floats:
+            corners = draft.vertices[draft.triangles]
+            normals = area_vectors(corners)
+            return np.asarray(
+                np.vecdot(centres - corners.mean(axis=1), normals) / np.linalg.norm(normals, axis=1)
+            )
+
+        return chords.seen_from(fit_to(Draft.of(mesh, local_sizes(mesh)), gaps).vertices)

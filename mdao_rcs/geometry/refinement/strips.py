@@ -1,0 +1,75 @@
+"""Narrow strips of triangles along sharp edges, and rings round tips.
+
+A spoke is an edge that leaves a sharp vertex and is not sharp itself. Each is cut at `RATIO`, `RATIO`², ... of its
+length, and the cuts are joined across the triangles between the spokes. So the strips lie in the given facets.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mdao_rcs.arrays import Floats, Integers
+from mdao_rcs.geometry.editing.draft import incidence
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.refinement.cuts import Nested, cut
+from mdao_rcs.geometry.refinement.sharp import Sharp
+
+RATIO = 0.3
+# With more, the innermost strip would be over a thousand times as long as it is wide.
+MOST_LAYERS = 5
+
+
+@dataclass(frozen=True)
+class Spokes:
+    """Each spoke's edge, the sharp vertex that it leaves, and how far its other end is from the sharp edges there.
+
+    An edge between two sharp vertices is two spokes.
+    """
+
+    edge: Integers
+    hub: Integers
+    height: Floats
+
+    @classmethod
+    def of(cls, mesh: Mesh, sharp: Sharp) -> "Spokes":
+        edges, points = mesh.topology.edges, mesh.pinned(mesh.vertices)
+        edge, end = np.nonzero(sharp.vertices[edges] & ~sharp.edges[:, None])
+        hub, far = edges[edge, end], edges[edge, 1 - end]
+        height, lines = mesh.edge_lengths[edge], edges[sharp.edges]
+        touches = incidence(lines, np.arange(len(lines))[:, None], (len(points), len(lines)))
+        spoke, line = touches[hub].nonzero()
+        arm = points[far[spoke]] - points[hub[spoke]]
+        along = points[lines[line].sum(axis=1) - hub[spoke]] - points[hub[spoke]]
+        share = (np.vecdot(arm, along) / np.vecdot(along, along)).clip(min=0)
+        np.minimum.at(height, spoke, np.linalg.norm(arm - share[:, None] * along, axis=1))
+        return cls(edge, hub, height)
+
+    def tallest(self, count: int) -> Floats:
+        """(n,) the greatest height of each vertex's spokes, or zero."""
+        heights = np.zeros(count)
+        np.maximum.at(heights, self.hub, self.height)
+        return heights
+
+    def layers(self, widths: Floats) -> Integers:
+        """The cuts that bring each spoke's innermost piece nearest to its hub's width, (n,)."""
+        ratio = np.clip(self.height / widths[self.hub], 1, RATIO**-MOST_LAYERS)
+        return np.asarray(np.rint(np.log(ratio) / -np.log(RATIO)), np.int64)
+
+
+def strips(mesh: Mesh, sharp: Sharp, widths: Floats) -> Nested:
+    """The mesh with an innermost strip of about `widths`, (n,), at each sharp vertex. Infinity asks for none."""
+    spokes, edges = Spokes.of(mesh, sharp), mesh.topology.edges
+    graded = np.unique(spokes.edge[spokes.layers(widths) > 0])
+    # A spoke between two sharp vertices is halved first, so that no triangle has cuts on all three sides.
+    bridges = graded[sharp.vertices[edges[graded]].all(axis=1)]
+    halved = cut(mesh, bridges, np.full(len(bridges), 0.5))
+    edges = halved.mesh.topology.edges
+    lines = np.zeros(len(edges), dtype=bool)
+    lines[halved.mesh.topology.find(mesh.topology.edges[sharp.edges])] = True
+    sharp = Sharp(lines, np.pad(sharp.vertices, (0, len(bridges))))
+
+    spokes = Spokes.of(halved.mesh, sharp)
+    layers = spokes.layers(widths) * ~sharp.vertices[edges[spokes.edge]].all(axis=1)
+    spoke, layer = np.nonzero(np.arange(MOST_LAYERS) < layers[:, None])
+    edge, fractions = spokes.edge[spoke], RATIO ** (layer + 1.0)
+    return halved.cut(edge, np.where(edges[edge, 0] == spokes.hub[spoke], fractions, 1 - fractions))
