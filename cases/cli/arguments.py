@@ -10,6 +10,7 @@ import numpy as np
 from scipy.constants import speed_of_light
 
 import mdao_rcs as rcs
+from mdao_rcs.adaptive.goal import DEFAULT_FLOOR, Goal
 from mdao_rcs.cases.inputs import bodies
 from mdao_rcs.cases.inputs.names import existing_file
 from mdao_rcs.cases.inputs.quantities import check_bare_edge
@@ -30,7 +31,7 @@ def mesh(arguments: Namespace, options: bodies.SolverOptions = None) -> rcs.Mesh
     check_bare_edge(edge, arguments.units, shortest)
     found = _body(arguments, edge.at(shortest) if edge else None, shortest, options).mesh
     check_bare_edge(edge, arguments.units, shortest, np.ptp(found.vertices, axis=0).max())
-    return found
+    return rcs.grade(found, arguments.grading or 0)
 
 
 def _body(
@@ -63,6 +64,18 @@ def solver_options(arguments: Namespace) -> dict[str, Any]:
         name: getattr(arguments, name)
         for name in ("formulation", "alpha", "quadrature", "solver", "tolerance")
     }
+
+
+def accuracy_options(arguments: Namespace) -> dict[str, Any]:
+    """Those of `converge`, or none if no accuracy is asked for."""
+    options = {name: getattr(arguments, name) for name in ("floor", "budget", "facets")}
+    if arguments.accuracy is not None:
+        floor = DEFAULT_FLOOR if arguments.floor is None else arguments.floor
+        goal = Goal.of(arguments.accuracy, floor)
+        return options | {"accuracy": goal.accuracy, "floor": goal.floor, "facets": bool(arguments.facets)}
+    if names := [name for name, value in options.items() if value is not None]:
+        raise rcs.InputError(f"--{names[0]} goes with --accuracy, as in --accuracy 0.1dB.")
+    return {}
 
 
 def picture_path(arguments: Namespace) -> Path | None:

@@ -24,7 +24,7 @@ class _Stated(BaseModel):
 
 
 def mesh_and_frequencies(arguments: Namespace) -> tuple[rcs.Mesh, tuple[float, ...]]:
-    for option in "frequency", "units", "size", "edge", "symmetry", "keep", "axes", "no_repair":
+    for option in "frequency", "units", "size", "edge", "grading", "symmetry", "keep", "axes", "no_repair":
         if getattr(arguments, option) is not None:
             flag = f"--{option.replace('_', '-')}"
             raise rcs.InputError(f"{flag} is not for case files, which state their own body.")

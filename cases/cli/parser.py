@@ -12,6 +12,7 @@ from mdao_rcs.cases.inputs import quantities
 from mdao_rcs.cases.inputs.bodies import SHAPES
 from mdao_rcs.cases.inputs.names import BUILT_IN
 from mdao_rcs.errors import InputError
+from mdao_rcs.geometry.refinement.strips import MOST_LAYERS
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
@@ -38,6 +39,28 @@ def _solve(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--resume", action="store_true", help="skip the frequencies that a stopped run finished"
+    )
+    add, level = parser.add_argument, _typed(quantities.level)
+    add(
+        "--accuracy",
+        type=level,
+        metavar="DB",
+        help="refine the mesh until the error is under this, such as 0.1dB",
+    )
+    add(
+        "--floor", type=level, metavar="DB", help="ask it of looks so far under the strongest (default: 30dB)"
+    )
+    add(
+        "--budget",
+        type=_typed(quantities.count),
+        metavar="UNKNOWNS",
+        help="the most to refine to (default: 50000, or four times the mesh's)",
+    )
+    add(
+        "--facets",
+        action="store_true",
+        default=None,
+        help="refine the flat facets as they are, not toward a curved surface",
     )
 
 
@@ -105,6 +128,8 @@ def _body(parser: argparse.ArgumentParser, needs_frequency: bool, files: str = "
     add(
         "--edge", type=_typed(quantities.length), help="mesh to this length: 0.004 (metres), 4mm or lambda/10"
     )
+    strips = "add so many narrow strips along sharp edges; 2 suits most bodies"
+    add("--grading", type=int, choices=range(MOST_LAYERS + 1), metavar="STRIPS", help=strips)
     add("--symmetry", type=str.lower, choices=["y"], help="solve a half model; a whole body is cut in half")
     names: dict[str, Any] = {"type": _names, "action": "extend"}
     add("--keep", metavar="NAME[,NAME]", help="read only these regions, such as a CFD mesh's wall", **names)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,13 @@ from mdao_rcs.mom.looks import receiver_waves, source_waves
 from mdao_rcs.mom.operators.choice import checked_solver
 
 log = logging.getLogger(__name__)
+
+
+class Echoes(NamedTuple):
+    """One frequency's amplitudes and, if an accuracy was asked for, their estimated errors. Both are in metres."""
+
+    amplitudes: Complexes
+    errors: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -45,14 +52,14 @@ class SavedSweep:
     def has_any(self) -> bool:
         return any(self.folder.glob(f"{self._name}-*.json"))
 
-    def read(self, frequencies: Iterable[float]) -> dict[float, Complexes]:
-        """The amplitudes at those that are saved. If the folder holds only other jobs, that is an error."""
+    def read(self, frequencies: Iterable[float]) -> dict[float, Echoes]:
+        """The echoes at those that are saved. If the folder holds only other jobs, that is an error."""
         if not self.has_any():
             self._refuse_other_jobs()
         found, damaged = {}, []
         for frequency in (f for f in frequencies if self._path(f).exists()):
             try:
-                found[frequency] = self._amplitudes(frequency)
+                found[frequency] = self._echoes(frequency)
             except (ValueError, KeyError, TypeError):
                 damaged.append(in_hertz(frequency))
         if damaged:
@@ -61,11 +68,13 @@ class SavedSweep:
             )
         return found
 
-    def keep(self, frequency: float, amplitudes: Complexes) -> None:
+    def keep(self, frequency: float, echoes: Echoes) -> None:
         """A disk that will not take them does not stop the sweep."""
+        amplitudes, errors = echoes
         content = {"job": self.job, "frequency_hz": float(frequency)}
         content |= {"real": amplitudes.real.tolist(), "imaginary": amplitudes.imag.tolist()}
-        content["checksum"] = self._checksum(frequency, amplitudes.real, amplitudes.imag)
+        content |= {} if errors is None else {"error": errors.tolist()}
+        content["checksum"] = self._checksum(frequency, _columns(content))
         try:
             self.folder.mkdir(exist_ok=True)
             files.write_json(self._path(frequency), content)
@@ -86,15 +95,15 @@ class SavedSweep:
     def _path(self, frequency: float) -> Path:
         return self.folder / f"{self._name}-{frequency:.13g}.json"
 
-    def _amplitudes(self, frequency: float) -> Complexes:
+    def _echoes(self, frequency: float) -> Echoes:
         content = files.read_json(self._path(frequency))
-        real, imaginary = np.array([content["real"], content["imaginary"]], float)
-        if content["checksum"] != self._checksum(frequency, real, imaginary):
+        columns = _columns(content)
+        if content["checksum"] != self._checksum(frequency, columns):
             raise ValueError("these are not the job's amplitudes")
-        return np.asarray(real + 1j * imaginary)
+        return Echoes(columns[0] + 1j * columns[1], *columns[2:])
 
-    def _checksum(self, frequency: float, real: Floats, imaginary: Floats) -> str:
-        return _digest(self._path(frequency).name.encode(), np.array([real, imaginary], "<f8").tobytes())
+    def _checksum(self, frequency: float, columns: Floats) -> str:
+        return _digest(self._path(frequency).name.encode(), columns.tobytes())
 
     def _refuse_other_jobs(self) -> None:
         for path in sorted(self.folder.glob("[!.]*-*.json")):
@@ -102,11 +111,17 @@ class SavedSweep:
                 other = dict(files.read_json(path)["job"])
             except (ValueError, KeyError, TypeError):
                 continue
-            if changes := [name for name in self.job if other.get(name) != self.job[name]]:
+            if changes := [name for name in self.job | other if other.get(name) != self.job.get(name)]:
                 raise rcs.InputError(
                     f"The sweep that is saved in {self.folder} differs from this one in its {' and '.join(changes)}. "
                     "Undo the change to resume, or leave out --resume to start again."
                 )
+
+
+def _columns(content: dict[str, Any]) -> Floats:
+    return np.array(
+        [content[name] for name in ("real", "imaginary", "error")[: 2 + ("error" in content)]], "<f8"
+    )
 
 
 def _digest(*parts: bytes) -> str:

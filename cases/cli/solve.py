@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 import mdao_rcs as rcs
-from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.adaptive.goal import Goal, error_in_db
+from mdao_rcs.arrays import Complexes, Floats, Numbers
 from mdao_rcs.cases.cli import arguments as given
 from mdao_rcs.cases.cli.console import busy, say
-from mdao_rcs.cases.cli.saved_sweep import SavedSweep
+from mdao_rcs.cases.cli.saved_sweep import Echoes, SavedSweep
 from mdao_rcs.cases.inputs.bodies import announce
 from mdao_rcs.cases.inputs.quantities import angles, in_hertz
 from mdao_rcs.cases.inputs.sectors import grid_looks
@@ -38,28 +39,30 @@ def run(arguments: Namespace) -> None:
     picture = given.picture_path(arguments)
     arguments.phi = arguments.phi or angles("0" if len(arguments.theta) > 1 else "0:180:0.5")
     looks = grid_looks(arguments.theta, arguments.phi, arguments.polarization, arguments.source)
-    options = given.solver_options(arguments)
+    options = given.solver_options(arguments) | given.accuracy_options(arguments)
     mesh = given.mesh(arguments, options)
     announce(mesh, given.wavelength(arguments))
     saved = SavedSweep.of(arguments.output, mesh, looks, options)
-    amplitudes = _sweep(mesh, looks, options, arguments.frequency, saved, arguments.resume)
-    dbsm = decibels(np.abs(amplitudes) ** 2)
-    grid = dbsm.reshape(len(dbsm), len(arguments.polarization), len(arguments.theta), len(arguments.phi))
+    echoes = _sweep(mesh, looks, options, arguments.frequency, saved, arguments.resume)
+    amplitudes = np.array([each.amplitudes for each in echoes])
+    errors = np.array([each.errors for each in echoes]) if "accuracy" in options else None
     if arguments.output:
-        _write_csv(arguments.output, arguments.frequency, looks, amplitudes, dbsm)
+        _write_csv(arguments.output, arguments.frequency, looks, amplitudes, errors)
         say(f"Wrote {arguments.output}")
     else:
-        _print_table(grid, arguments)
+        _print_table(amplitudes, errors, arguments)
     if picture:
-        _draw(picture, grid, arguments)
+        _draw(picture, amplitudes, errors, arguments)
         say(f"Wrote {picture}")
     sys.stdout.flush()
+    if errors is not None:
+        _say_accuracy(Goal(options["accuracy"], options["floor"]), arguments.frequency, amplitudes, errors)
     saved.remove(arguments.frequency)
 
 
 def _sweep(
     mesh: rcs.Mesh, looks: rcs.Looks, options: dict[str, Any], band: Floats, saved: SavedSweep, resume: bool
-) -> Complexes:
+) -> list[Echoes]:
     found = saved.read(band) if resume else {}
     if found:
         log.info("Resuming: %d of %d frequencies are already solved.", len(found), len(set(band)))
@@ -73,16 +76,16 @@ def _sweep(
     if missing := sorted(set(band) - set(found)):
         if 1 < Team.of(None).size <= len(missing):
             log.info("The ranks may take frequencies in turn. Only the first rank's are then reported.")
-        solve_at = partial(_amplitudes, mesh, looks, options, band, saved)
+        solve_at = partial(_echoes, mesh, looks, options, band, saved)
         solver = {name: options[name] for name in ("solver", "tolerance")}
         solved = Team.of(None).make(
             Band, solve_at, missing, partial(rcs.memory_needed, mesh, looks=looks, **solver)
         )
-        found |= dict(zip(missing, solved.map(np.asarray), strict=True))
-    return np.array([found[frequency] for frequency in band])
+        found |= dict(zip(missing, solved.map(Echoes._make), strict=True))
+    return [found[frequency] for frequency in band]
 
 
-def _amplitudes(
+def _echoes(
     mesh: rcs.Mesh,
     looks: rcs.Looks,
     options: dict[str, Any],
@@ -90,38 +93,60 @@ def _amplitudes(
     saved: SavedSweep,
     frequency: float,
     comm: Team,
-) -> Complexes:
+) -> Echoes:
     place = sum(other >= frequency for other in band)  # The highest is solved first.
     start, label = time.monotonic(), f"{in_hertz(frequency)} ({place} of {len(band)})"
     with busy(label):
-        amplitudes = rcs.solve(mesh, frequency, looks, comm=comm, **options).amplitude
+        if "accuracy" in options:
+            solution = rcs.converge(mesh, frequency, looks, comm=comm, **options)
+            echoes = Echoes(solution.amplitude, solution.error)
+        else:
+            echoes = Echoes(rcs.solve(mesh, frequency, looks, comm=comm, **options).amplitude)
     if comm.rank == 0 and len(band) > 1:
-        saved.keep(frequency, amplitudes)
+        saved.keep(frequency, echoes)
     log.info("Solved %s in %.1f s", label, time.monotonic() - start)
-    return amplitudes
+    return echoes
+
+
+def _say_accuracy(goal: Goal, frequencies: Floats, amplitudes: Complexes, errors: Floats) -> None:
+    worst = np.array([goal.worst(a, error_in_db(a, e)) for a, e in zip(amplitudes, errors, strict=True)])
+    found = (
+        f"Within {goal.floor:g} dB of the strongest look, the estimated error is up to {worst.max():.3g} dB"
+    )
+    if missed := [in_hertz(f) for f, error in zip(frequencies, worst, strict=True) if error > goal.accuracy]:
+        say(f"warning: {found}. {goal.accuracy:g} dB was not reached at {', '.join(missed)}.")
+    else:
+        say(f"{found}.")
 
 
 def _write_csv(
-    path: Path, frequencies: Floats, looks: rcs.Looks, amplitudes: Complexes, dbsm: Floats
+    path: Path, frequencies: Floats, looks: rcs.Looks, amplitudes: Complexes, errors: Floats | None
 ) -> None:
     directions = looks.source_theta, looks.source_phi, looks.theta, looks.phi, looks.polarization
+    columns = [np.abs(amplitudes) ** 2, _dbsm(amplitudes), np.angle(amplitudes, deg=True)]
+    columns += [] if errors is None else [error_in_db(amplitudes, errors)]
     with atomic_path(path) as temporary, temporary.open("w", newline="", encoding="ascii") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(_COLUMNS)
-        for frequency, amplitude, levels in zip(frequencies, amplitudes, dbsm, strict=True):
-            values = np.abs(amplitude) ** 2, levels, np.angle(amplitude, deg=True)
+        writer.writerow(_COLUMNS + ("error_db",) * (errors is not None))
+        for frequency, *values in zip(frequencies, *columns, strict=True):
             writer.writerows((frequency, *row) for row in zip(*directions, *values, strict=True))
 
 
-def _print_table(grid: Floats, arguments: Namespace) -> None:
-    heads = "".join(f"{name + ' (dBsm)':>12}" for name in arguments.polarization)
+def _print_table(amplitudes: Complexes, errors: Floats | None, arguments: Namespace) -> None:
+    grid = _on_grid(_dbsm(amplitudes), arguments)
+    bars = None if errors is None else _on_grid(error_in_db(amplitudes, errors), arguments)
+    bar_head = "" if bars is None else f"{'error (dB)':>12}"
+    heads = "".join(f"{name + ' (dBsm)':>12}{bar_head}" for name in arguments.polarization)
     print(f"{'frequency':>14}{'theta':>9}{'phi':>9}{heads}")
     for f, t, p in np.ndindex(grid[:, 0].shape):
-        levels = "".join(f"{level:12.2f}" for level in grid[f, :, t, p])
+        levels = "".join(
+            f"{level:12.2f}" + ("" if bars is None else f"{bars[f, n, t, p]:12.3f}")
+            for n, level in enumerate(grid[f, :, t, p])
+        )
         print(f"{in_hertz(arguments.frequency[f]):>14}{arguments.theta[t]:9g}{arguments.phi[p]:9g}{levels}")
 
 
-def _draw(path: Path, grid: Floats, arguments: Namespace) -> None:
+def _draw(path: Path, amplitudes: Complexes, errors: Floats | None, arguments: Namespace) -> None:
     from mdao_rcs.cases.report.canvas import save  # matplotlib is slow to import.
     from mdao_rcs.cases.report.sweep_chart import sweep_chart
 
@@ -131,4 +156,17 @@ def _draw(path: Path, grid: Floats, arguments: Namespace) -> None:
         else "monostatic"
     )
     sweeps = arguments.frequency, arguments.polarization, arguments.theta, arguments.phi
-    save(sweep_chart(grid, *sweeps, title=f"{Path(arguments.body).name}: {lit}"), path)
+    title, size = f"{Path(arguments.body).name}: {lit}", _on_grid(np.abs(amplitudes), arguments)
+    band = None
+    if errors is not None:
+        low, high = (_dbsm((size + sign * _on_grid(errors, arguments)).clip(min=0)) for sign in (-1, 1))
+        band = low, high
+    save(sweep_chart(_dbsm(size), *sweeps, title=title, band=band), path)
+
+
+def _dbsm(amplitudes: Numbers) -> Floats:
+    return decibels(np.abs(amplitudes) ** 2)
+
+
+def _on_grid(values: Floats, arguments: Namespace) -> Floats:
+    return values.reshape(len(values), len(arguments.polarization), len(arguments.theta), len(arguments.phi))

@@ -17,6 +17,7 @@ _LISTS = {
     "--keep": _NAME,
     "--no-repair": _NAME,
 }
+_LEVELS = "--accuracy", "--floor"
 _RANGES = "-f", "--frequency", "--theta", "--phi"
 
 
@@ -63,11 +64,13 @@ def _add(group: list[str], word: str) -> bool:
 def _is_first_value(option: str, word: str) -> bool:
     if option == "--axes":
         return not word.startswith("--")
-    takes_one = option == "--edge" or (option != "--no-repair" and option in _LISTS)
+    takes_one = option in ("--edge", *_LEVELS) or (option != "--no-repair" and option in _LISTS)
     return bool(re.match(r"-?[\d.]" if takes_one else r"-[\d.]", word))
 
 
 def _is_unit(option: str, word: str) -> bool:
+    if option in _LEVELS:
+        return word.lower() == "db"
     if option not in ("--edge", "--size"):
         return word.lower() in map(str.lower, HERTZ)
     try:

@@ -119,6 +119,23 @@ def coordinate(value: object) -> float:
     return number * metres_in(unit or "m")
 
 
+def level(value: object) -> float:
+    """Decibels, from `0.1` or `0.1dB`."""
+    number, unit = _split(value)
+    if unit.lower() not in ("", "db"):
+        raise InputError(f"give it in decibels, as in 0.1dB; not in {unit!r}")
+    return number
+
+
+def count(value: object) -> int:
+    """From `20000`, `20,000`, `2e4` or `20k`."""
+    number, unit = _split(re.sub(r"(?<=\d)[,_ ](?=\d{3}(?!\d))", "", _text(value)))
+    number *= {"": 1, "k": 1e3}.get(unit.lower(), math.nan)
+    if not (number >= 1 and number.is_integer()):
+        raise InputError(f"give a whole number above zero, such as 20000; not {value!r}")
+    return int(number)
+
+
 def in_hertz(frequency: float) -> str:
     """Such as `3.5 GHz`."""
     unit = next((name for name, size in HERTZ.items() if frequency >= size), "Hz")

@@ -15,6 +15,7 @@ from pydantic import (
 from mdao_rcs.cases.inputs import quantities
 from mdao_rcs.cases.inputs.quantities import Length
 from mdao_rcs.files.selection import checked_names
+from mdao_rcs.geometry.refinement.grading import checked_layers
 from mdao_rcs.geometry.repair import chosen_steps
 from mdao_rcs.mom.operators.choice import checked_solver
 
@@ -106,6 +107,7 @@ class BodyTable(Table):
     file: str | None = None
     units: str | None = None
     edge: Distance | None = None
+    grading: Annotated[int, BeforeValidator(checked_layers)] | None = None
     symmetry: Annotated[Literal["y"], AnyCase] | None = None
     keep: Annotated[list[str], BeforeValidator(checked_names)] | None = None
     axes: str | None = None

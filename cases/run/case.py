@@ -81,7 +81,9 @@ def read_body(
         path = _beside(folder, table.file)
         body = bodies.file_body(path, table.units, edge, table.symmetry, wavelength, options, **reading)
     check_bare_edge(table.edge, table.units, wavelength, np.ptp(body.mesh.vertices, axis=0).max())
-    return body.edited(partial(with_selections, tables=table.region)) if table.region else body
+    if table.region:
+        body = body.edited(partial(with_selections, tables=table.region))
+    return body.edited(partial(rcs.grade, layers=table.grading)) if table.grading else body
 
 
 def _parametrization(settings: Settings, mesh: rcs.Mesh, path: Path, wavelength: float) -> Parametrization:

@@ -2,14 +2,13 @@
 
 import logging
 from collections.abc import Iterator
-from numbers import Real
 from typing import Any
 
 import numpy as np
 from scipy.constants import speed_of_light
 
 from mdao_rcs.adaptive.estimate import EstimatedSolution
-from mdao_rcs.adaptive.goal import DEEPEST, Goal
+from mdao_rcs.adaptive.goal import DEEPEST, DEFAULT_FLOOR, Goal
 from mdao_rcs.adaptive.meshes import AdaptiveMesh
 from mdao_rcs.errors import ConvergenceError, InputError, TooLargeError, warn
 from mdao_rcs.geometry.mesh import Mesh, require_mesh
@@ -22,7 +21,6 @@ from mdao_rcs.parallel.team import Team
 
 log = logging.getLogger(__name__)
 
-DEFAULT_FLOOR = 30.0
 # The default budget is so many unknowns, or so many times the given mesh's.
 _BUDGET, _GROWTH = 50_000, 4
 _MOST_STEPS = 20
@@ -62,8 +60,10 @@ def converge(
     The solution's `mesh` is the last one, and its `error_db` is each look's estimated error.
     """
     options = {"formulation": formulation, "alpha": alpha, "solver": solver, "tolerance": tolerance}
-    goal = Goal(positive("accuracy", accuracy, "dB"), _checked_floor(floor))
-    for solution in refinements(mesh, frequency, looks, goal, budget, facets, comm, quadrature=quadrature, **options):
+    goal = Goal.of(accuracy, floor)
+    for solution in refinements(
+        mesh, frequency, looks, goal, budget, facets, comm, quadrature=quadrature, **options
+    ):
         last = solution
     return last
 
@@ -92,7 +92,9 @@ def refinements(
         meshes = adaptive.mesh, adaptive.quartered()
         arguments = meshes, adaptive.singular, adaptive.surface_name, frequency, looks, goal, options
         solution = team.make(EstimatedSolution, *arguments)
-        log.info("With %s unknowns the error is up to %.3g dB.", f"{adaptive.mesh.unknowns:,}", solution.worst_db)
+        log.info(
+            "With %s unknowns the error is up to %.3g dB.", f"{adaptive.mesh.unknowns:,}", solution.worst_db
+        )
         return solution
 
     solution, reason = solved(current), f"it has been refined {_MOST_STEPS} times"
@@ -106,10 +108,14 @@ def refinements(
         elif solution.solver_excess > 1:
             reason = f"a tolerance of {given_tolerance:g} is too loose for it. Leave the tolerance out"
             break
-        finer = current.refined(solution.error_shares, np.clip(1 - _AIM / solution.excess, _LEAST, _MOST), budget)
+        finer = current.refined(
+            solution.error_shares, np.clip(1 - _AIM / solution.excess, _LEAST, _MOST), budget
+        )
         unknowns = current.mesh.unknowns
         if finer is current or (1 + _WORTHWHILE) * unknowns > budget:
-            reason = f"the budget of {budget:,} unknowns is spent. Raise it, or ask for less or a higher floor"
+            reason = (
+                f"the budget of {budget:,} unknowns is spent. Raise it, or ask for less or a higher floor"
+            )
             break
         try:
             current, solution = finer, solved(finer)
@@ -161,12 +167,6 @@ def _require_room(unknowns: float, mesh: Mesh, wavelength: float, budget: int) -
             f"unknowns, where the budget is {budget:,}. Check the units: coordinates are in metres and the "
             "frequency is in hertz. If they are right, remesh it with edges near λ/10, or raise the budget"
         )
-
-
-def _checked_floor(floor: object) -> float:
-    if isinstance(floor, bool) or not isinstance(floor, Real) or not 0 <= float(floor) < np.inf:
-        raise InputError(f"floor is how many dB under the strongest look, such as 30, not {floor!r}")
-    return float(floor)
 
 
 def _checked_budget(budget: object, mesh: Mesh) -> int:

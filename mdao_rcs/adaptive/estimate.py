@@ -57,7 +57,9 @@ class EstimatedSolution(Solution):
     ) -> None:
         """meshes: the one to solve and its quarters. `singular`, (T,), marks the triangles at sharp edges."""
         mesh, quarters = meshes
-        fine = Equations.of(quarters, frequency, options["formulation"], options["alpha"], options["quadrature"])
+        fine = Equations.of(
+            quarters, frequency, options["formulation"], options["alpha"], options["quadrature"]
+        )
         job, solver = Job(fine, np.zeros((0, 6)), team=team), "fft" if quarters.unknowns > _SMALL else "dense"
         choose_operator(job, solver, None)  # If the estimate cannot fit, say so before the solve.
         super().__init__(team, mesh, frequency, looks, **options)
@@ -65,7 +67,9 @@ class EstimatedSolution(Solution):
 
         strong = _strong_echo(mesh, fine.wavenumber, self.amplitude)
         allowed = goal.allowed(self.amplitude, strong)
-        self.fit_tolerance = float(np.clip(_FFT_SHARE * allowed.min() / (_FFT_ERROR * strong), _TIGHTEST, DEFAULT_TOLERANCE))
+        self.fit_tolerance = float(
+            np.clip(_FFT_SHARE * allowed.min() / (_FFT_ERROR * strong), _TIGHTEST, DEFAULT_TOLERANCE)
+        )
         own = checked_solver(options["solver"], options["tolerance"])[1] * (self.operator == "fft")
         noise = _FFT_ERROR * strong * (own + self.fit_tolerance * (solver == "fft")) * (self.amplitude != 0)
 
@@ -82,7 +86,7 @@ class EstimatedSolution(Solution):
             excess = goal.excess(self.amplitude, self.error, strong)
             self.error_shares = self._shares([(facets, _ELSEWHERE), (currents, factors)], excess, allowed)
         self.error_db = error_in_db(self.amplitude, self.error)
-        self.worst_db = float(self.error_db[np.abs(self.amplitude) >= goal.lowest(self.amplitude)].max())
+        self.worst_db = goal.worst(self.amplitude, self.error_db)
         self.excess, self.solver_excess = float(excess.max()), float((noise / allowed)[excess.argmax()])
         self.converged, self.surface = self.excess <= 1 and self.worst_db <= goal.accuracy, surface
 

@@ -1,12 +1,16 @@
 """The accuracy that is asked for, as a bound on each look's error in amplitude."""
 
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 
 from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.decibels import decibels
+from mdao_rcs.errors import InputError
+from mdao_rcs.inputs import positive
 
+DEFAULT_FLOOR = 30.0
 # No accuracy is asked of an amplitude under this share of the body's strong echoes: 80 dB down.
 DEEPEST = 1e-4
 # A bar that would reach down to no echo at all ends at this share of the amplitude: 100 dB down.
@@ -19,6 +23,16 @@ class Goal:
 
     accuracy: float
     floor: float
+
+    @classmethod
+    def of(cls, accuracy: object, floor: object) -> "Goal":
+        if isinstance(floor, bool) or not isinstance(floor, Real) or not 0 <= float(floor) < np.inf:
+            raise InputError(f"floor is how many dB under the strongest look, such as 30, not {floor!r}")
+        return cls(positive("accuracy", accuracy, "dB"), float(floor))
+
+    def worst(self, amplitude: Complexes, error_db: Floats) -> float:
+        """The largest error among the looks above the floor."""
+        return float(error_db[np.abs(amplitude) >= self.lowest(amplitude)].max())
 
     def lowest(self, amplitude: Complexes) -> float:
         """The floor, in metres."""
@@ -38,5 +52,7 @@ class Goal:
 def error_in_db(amplitude: Complexes, error: Floats) -> Floats:
     """The longer side of the bar from |amplitude| − error to |amplitude| + error."""
     size = np.abs(amplitude)
-    low, level, high = (decibels(a**2) for a in (np.maximum(size - error, _NOTHING * size), size, size + error))
+    low, level, high = (
+        decibels(a**2) for a in (np.maximum(size - error, _NOTHING * size), size, size + error)
+    )
     return np.asarray(np.maximum(high - level, level - low))

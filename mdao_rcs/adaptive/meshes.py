@@ -8,7 +8,7 @@ import numpy as np
 from mdao_rcs.arrays import Booleans, Floats
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.refinement.cuts import Nested, quartered
-from mdao_rcs.geometry.refinement.origins import Known
+from mdao_rcs.geometry.refinement.origins import known
 from mdao_rcs.geometry.refinement.patches import Patches
 from mdao_rcs.geometry.refinement.sharp import Sharp
 from mdao_rcs.geometry.refinement.strips import MOST_LAYERS, RATIO, Spokes, strips
@@ -34,8 +34,7 @@ class AdaptiveMesh:
     @cached_property
     def mesh(self) -> Mesh:
         """The mesh to solve. It knows its true surface, so it can be refined again."""
-        patches = self.facets.over(self._strips)
-        return patches.mesh.with_origin(Known(self.surface_name, patches.steps, patches.bulges))
+        return known(self.facets.over(self._strips), self.surface_name)
 
     def quartered(self) -> Mesh:
         """`mesh` with each triangle cut in four, and a quarter as far from the true surface."""
@@ -72,12 +71,16 @@ class AdaptiveMesh:
         cuts_at = np.bincount(spokes.hub, layers, count)
         edge_costs = 1 + sharp.edges * cuts_at[base.topology.edges].mean(axis=1)
         costs = np.concatenate([edge_costs, np.bincount(spokes.hub, minlength=count).clip(min=1)])
-        gains = np.concatenate([_GAIN_OF_A_CUT * of_edges, _GAIN_OF_A_LAYER * np.pad(of_vertices, (0, count - len(of_vertices)))])
+        gains = np.concatenate(
+            [_GAIN_OF_A_CUT * of_edges, _GAIN_OF_A_LAYER * np.pad(of_vertices, (0, count - len(of_vertices)))]
+        )
         order = np.argsort(-gains / costs, kind="stable")[: np.count_nonzero(gains)]
         taken = min(len(order), int(np.searchsorted(np.cumsum(gains[order]), wanted * shares.sum())) + 1)
         while taken:
             chosen = np.bincount(order[:taken], minlength=len(gains)) > 0
-            finer = self.cut(chosen[: len(lengths)], np.where(chosen[len(lengths) :], RATIO * inner, self.widths))
+            finer = self.cut(
+                chosen[: len(lengths)], np.where(chosen[len(lengths) :], RATIO * inner, self.widths)
+            )
             added, room = (n - self.mesh.unknowns for n in (finer.mesh.unknowns, most_unknowns))
             if added <= room:
                 return finer

@@ -116,7 +116,9 @@ def _prolongation(coarse: Problem, basis: Basis, fine: Problem, fine_basis: Basi
     shared = np.flatnonzero(np.diff(gram.indptr) > 1)
     inverse = (eye_array(fine_basis.size) / gram.diagonal()).tolil()
     if len(shared):
-        inverse[np.ix_(shared, shared)] = spsolve(gram[shared][:, shared], eye_array(len(shared), format="csc"))
+        inverse[np.ix_(shared, shared)] = spsolve(
+            gram[shared][:, shared], eye_array(len(shared), format="csc")
+        )
     return (inverse.tocsr() @ tested).tocsr()
 
 

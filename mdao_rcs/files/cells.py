@@ -9,6 +9,7 @@ import numpy as np
 from mdao_rcs.arrays import Floats, Integers
 from mdao_rcs.errors import InputError
 from mdao_rcs.files.tokens import CUT_OFF
+from mdao_rcs.geometry.refinement.patches import Patches
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Cells:
     unmarked_end: str | None = None
     # Whether the cells were just made from CAD surfaces, at the length asked for.
     from_cad: bool = False
+    # If so, those surfaces, whole and in metres.
+    surface: Patches | None = None
     # The elements under each name. They are numbered through the rows of `polygons`, and on through `solids`.
     regions: dict[str, Integers] = field(default_factory=dict)
     # (m, 3) for each side of a second-order element, its two ends and its mid-side node.

@@ -19,10 +19,11 @@ from mdao_rcs.files.selection import axes_matrix, checked_names, kept
 from mdao_rcs.files.text import read_bytes
 from mdao_rcs.files.units import metres_in
 from mdao_rcs.geometry.checks import require_symmetry
-from mdao_rcs.geometry.curved import curved
+from mdao_rcs.geometry.curved import curved, with_midsides
 from mdao_rcs.geometry.faults import warn_of_faults
 from mdao_rcs.geometry.halve import halve
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.refinement.origins import Parent, known
 from mdao_rcs.geometry.remesh import remesh
 from mdao_rcs.geometry.repair import chosen_steps
 from mdao_rcs.geometry.repair import repair as repaired
@@ -66,7 +67,11 @@ class Source:
             mirror = (np.eye(3) if self._axes is None else self._axes)[1] if self._symmetry else None
             with self._reading():
                 cells = mesh_cad(Path(self._path), edge, self._unit, mirror, self._keep)
-                return self._halved(self._repaired(cells)[0])
+                assert cells.surface is not None
+                surface = cells.surface if self._axes is None else cells.surface.turned(self._axes)
+                return self._halved(
+                    self._repaired(cells)[0].with_origin(Parent(known(surface, "the CAD model")))
+                )
         if edge is None:
             return self._as_given
         given, midsides = self._read
@@ -84,8 +89,9 @@ class Source:
             self._check_ending(cells, mesh)
         if len(cells.midsides):
             logger.info(
-                "The elements are of second order. Their mid-side nodes guide a remeshing, and no more"
+                "The elements are of second order. Their mid-side nodes guide a remeshing or a refinement, and no more"
             )
+            mesh = with_midsides(mesh, points[cells.midsides])
         return mesh, points[cells.midsides]
 
     @cached_property

@@ -8,7 +8,9 @@ from scipy.spatial import KDTree
 from mdao_rcs.arrays import Booleans, Floats
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.polygons import area_vectors
-from mdao_rcs.geometry.remesh import subdivide
+from mdao_rcs.geometry.refinement.cuts import quartered
+from mdao_rcs.geometry.refinement.origins import known
+from mdao_rcs.geometry.refinement.patches import Patches
 
 logger = logging.getLogger(__name__)
 
@@ -19,25 +21,31 @@ _WORST_SAG, _MEAN_SAG, _MEAN_BEND = 0.02, 0.004, 0.018
 _MOST_TRIANGLES = 400_000
 # Repair may have moved a vertex by this share of the length of its side.
 _MOVED = 0.02
-# The side of a triangle that is parallel to each side of its four children, as `subdivide` numbers them.
-_PARALLEL = np.array([[0, 1, 2], [1, 2, 0], [2, 0, 1], [0, 1, 2]])
+_NAME = "the surface of the mid-side nodes"
 
 
-def curved(mesh: Mesh, midsides: Floats, edge: float) -> Mesh:
-    """Return the mesh subdivided onto its quadratic surface, finely enough to be remeshed to `edge` metres.
+def with_midsides(mesh: Mesh, midsides: Floats) -> Mesh:
+    """Return the mesh with its quadratic surface as its true one.
 
     midsides: (m, 3, 3) the two ends and the middle of each second-order side. Other sides are straight.
     """
-    given, offsets = mesh, midside_offsets(mesh, midsides)
+    return known(_patches(mesh, midside_offsets(mesh, midsides)), _NAME)
+
+
+def curved(mesh: Mesh, midsides: Floats, edge: float) -> Mesh:
+    """Return the mesh subdivided onto its quadratic surface, finely enough to be remeshed to `edge` metres."""
+    offsets = midside_offsets(mesh, midsides)
+    patches = _patches(mesh, offsets)
     if _is_fine(mesh, offsets, edge):
-        return mesh
-    offsets = _with_diagonals(mesh, offsets)
-    while mesh is given or not (_is_fine(mesh, offsets, edge) or 4 * len(mesh.triangles) > _MOST_TRIANGLES):
-        mesh, offsets = _split(mesh, offsets)
+        return known(patches, _NAME)
+    while patches.mesh is mesh or not (
+        _is_fine(patches.mesh, patches.bulges, edge) or 4 * len(patches.mesh.triangles) > _MOST_TRIANGLES
+    ):
+        patches = patches.over(quartered(patches.mesh)).chords()
     logger.info(
-        "Followed the mid-side nodes: the area changed by %+.2f%%", 100 * (mesh.area / given.area - 1)
+        "Followed the mid-side nodes: the area changed by %+.2f%%", 100 * (patches.mesh.area / mesh.area - 1)
     )
-    return mesh
+    return known(patches, _NAME)
 
 
 def midside_offsets(mesh: Mesh, midsides: Floats) -> Floats:
@@ -52,7 +60,7 @@ def midside_offsets(mesh: Mesh, midsides: Floats) -> Floats:
     return offsets
 
 
-def _with_diagonals(mesh: Mesh, offsets: Floats) -> Floats:
+def _patches(mesh: Mesh, offsets: Floats) -> Patches:
     """Give offsets to all edges. An eight-node quad's centre is ½ Σ mid-side nodes − ¼ Σ corners."""
     edge_of, missing = mesh.topology.edge_of, np.isnan(offsets[:, 0])
     offsets = np.nan_to_num(offsets)
@@ -64,7 +72,7 @@ def _with_diagonals(mesh: Mesh, offsets: Floats) -> Floats:
         mesh.vertices[mesh.topology.edges[diagonal].T],
     )
     offsets[diagonal] = offsets[edge_of[sides // 3]].sum(axis=(0, 2)) / 2 + (apexes - ends).sum(axis=0) / 4
-    return offsets
+    return Patches.through(mesh, np.zeros(mesh.vertices.shape), offsets)
 
 
 def _is_fine(mesh: Mesh, offsets: Floats, edge: float) -> bool:
@@ -74,11 +82,3 @@ def _is_fine(mesh: Mesh, offsets: Floats, edge: float) -> bool:
     excess = np.maximum(sag / (_MEAN_SAG * edge), sag / (_MEAN_BEND * lengths))[edge_of].mean(axis=1)
     areas = np.linalg.norm(area_vectors(mesh.corners), axis=1)
     return bool(sag.max() <= _WORST_SAG * edge and excess @ areas <= areas.sum())
-
-
-def _split(mesh: Mesh, offsets: Floats) -> tuple[Mesh, Floats]:
-    """On a quadratic patch, a side half as long as a parallel one has a quarter of its offset."""
-    flat = subdivide(mesh)
-    quarters = np.empty((len(flat.topology.edges), 3))
-    quarters[flat.topology.edge_of] = offsets[mesh.topology.edge_of[:, _PARALLEL].reshape(-1, 3)] / 4
-    return flat.moved(flat.vertices + np.concatenate([np.zeros_like(mesh.vertices), offsets])), quarters

@@ -14,6 +14,7 @@ from mdao_rcs.geometry.features import angles, bends, heights
 from mdao_rcs.geometry.gaps import narrow_gaps, open_seams, small_holes
 from mdao_rcs.geometry.intersections import crossings, describe_crossings
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.refinement.strips import in_strips
 from mdao_rcs.geometry.rims import Rims
 from mdao_rcs.geometry.topology import Topology
 from mdao_rcs.geometry.wedges import FOLDED, Wedges
@@ -136,7 +137,7 @@ KINDS: dict[str, Callable[[_Search], str | None]] = {
 
 
 def _slivers(whole: Mesh, wedges: Wedges) -> Booleans:
-    """(T,) thin triangles, but for those along or at the end of a narrow face, like a blunt trailing edge."""
+    """(T,) thin triangles, but for a graded mesh's strips, and those along or at the end of a narrow face."""
     corners, topology = whole.corners.real, whole.topology
     thin: Booleans = angles(corners).min(axis=1) < np.radians(_SLIVER_DEGREES)
     if not thin.any():
@@ -151,4 +152,6 @@ def _slivers(whole: Mesh, wedges: Wedges) -> Booleans:
     is_corner[vertex[bend < _SHARP]] = False
     is_end = (is_line & is_corner[topology.edges].all(axis=1))[topology.edge_of]
     stands_on_end = (is_end & (lengths < 2 * heights(corners)[:, None])).any(axis=1)
-    return np.asarray(thin & ~(runs_along & on_line[whole.triangles].all(axis=1)) & ~stands_on_end)
+    thin &= ~(runs_along & on_line[whole.triangles].all(axis=1)) & ~stands_on_end
+    thin[thin] = ~in_strips(whole, corners[thin])
+    return thin

@@ -10,13 +10,17 @@ def reflected(points: Numbers, axis: int = 1) -> Numbers:
     return points * np.where(np.arange(3) == axis, -1.0, 1.0)
 
 
+def images(seam: Booleans) -> Integers:
+    """The number that `with_image` gives to each vertex's image."""
+    return np.where(seam, np.arange(len(seam)), len(seam) + np.cumsum(~seam) - 1)
+
+
 def with_image(
     vertices: Numbers, triangles: Integers, seam: Booleans, axis: int = 1
 ) -> tuple[Numbers, Integers]:
     """A half, then its image, welded at the `seam` vertices. Triangles in the plane appear once."""
-    image = np.where(seam, np.arange(len(vertices)), len(vertices) + np.cumsum(~seam) - 1)
     off_plane = ~seam[triangles].all(axis=1)
     return (
         np.concatenate([vertices, reflected(vertices[~seam], axis)]),
-        np.concatenate([triangles, image[triangles[off_plane]][:, [0, 2, 1]]]),
+        np.concatenate([triangles, images(seam)[triangles[off_plane]][:, [0, 2, 1]]]),
     )

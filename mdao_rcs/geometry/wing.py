@@ -37,7 +37,9 @@ class WingMesh(Mesh):
         self.mean_map, self.chord_map, self.rise_map = _maps(grid, self.lattice)
         super().__init__(self.loft(self.lattice, self.t_over_c), grid.triangles, symmetry="y")
         edges, middles = self.topology.edges, grid.between(self.topology.edges)
-        bulges = _lofted(*_maps(middles, self.lattice), self.lattice, self.t_over_c) - self.vertices[edges].mean(axis=1)
+        bulges = _lofted(*_maps(middles, self.lattice), self.lattice, self.t_over_c) - self.vertices[
+            edges
+        ].mean(axis=1)
         self.origin = Known("the wing's formula", np.zeros(self.vertices.shape), bulges), self.vertices
 
     def loft(self, lattice: Numbers, t_over_c: Numbers) -> Numbers:
@@ -54,7 +56,9 @@ def _maps(grid: wing_grid.WingGrid, lattice: Floats) -> tuple[csr_array, csr_arr
     return grid.on_lattice(lattice, grid.aft), chord, grid.rise(lattice.shape[1] - 1)
 
 
-def _lofted(mean: csr_array, chord: csr_array, rise: csr_array, lattice: Numbers, t_over_c: Numbers) -> Numbers:
+def _lofted(
+    mean: csr_array, chord: csr_array, rise: csr_array, lattice: Numbers, t_over_c: Numbers
+) -> Numbers:
     return np.asarray(mean @ lattice.reshape(-1, 3) + (rise @ t_over_c)[:, None] * _normals(chord, lattice))
 
 

@@ -54,7 +54,9 @@ class WingGrid:
         aft = np.sqrt(self.aft[edges]).mean(axis=1) ** 2
         full = (self.column != self.tip)[edges].mean(axis=1)
         height = np.sign(self.height[edges].sum(axis=1)) * full * half_thickness(aft)
-        return replace(self, column=self.column[edges].mean(axis=1), aft=aft, height=height, triangles=edges[:0])
+        return replace(
+            self, column=self.column[edges].mean(axis=1), aft=aft, height=height, triangles=edges[:0]
+        )
 
     def on_lattice(self, lattice: Floats, aft: Floats | float) -> csr_array:
         """(n, nx·ny): bilinear weights for the point at `aft` of each vertex's chord."""

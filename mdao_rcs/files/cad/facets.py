@@ -16,6 +16,7 @@ from mdao_rcs.geometry.features import heights, longest_sides
 from mdao_rcs.geometry.intersections import touching_edges
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.polygons import area_vectors, equal_rows
+from mdao_rcs.geometry.refinement.patches import Patches
 from mdao_rcs.geometry.regions import carried
 from mdao_rcs.geometry.topology import Topology, components, first_of
 
@@ -59,11 +60,11 @@ def chords(found: Tessellation, edge: float) -> tuple[Mesh, Integers]:
     return Mesh(mesh.vertices, mesh.triangles, "y", mesh.regions), face[sound][~cap]
 
 
-def bulges(mesh: Mesh, found: Tessellation) -> Floats:
-    """Return the mean step (T, 3) from each triangle of `chords` to the CAD surface."""
+def surface(mesh: Mesh, found: Tessellation) -> Patches:
+    """Return the CAD surface over the triangles of `chords`."""
     sides = found.triangles[:, [[0, 1, 3], [1, 2, 4], [2, 0, 5]]].reshape(-1, 3)
     offsets = np.nan_to_num(midside_offsets(mesh, found.points[sides]))
-    return np.asarray(offsets[mesh.topology.edge_of].mean(axis=1))
+    return Patches(mesh, np.zeros(mesh.vertices.shape), offsets)
 
 
 def facets(mesh: Mesh, steps: Floats, edge: float) -> Mesh:

@@ -71,7 +71,8 @@ def _cells(found: Tessellation, job: Job, text: str) -> Cells:
     axes = np.roll(np.arange(3), 0 if job.mirror is None else 1 - int(np.abs(job.mirror).argmax()))
     found, back = replace(found, points=found.points[:, axes]), np.argsort(axes)
     fine, face = facets.chords(found, job.edge)
-    steps, of_solids = facets.bulges(fine, found), np.isin(face, found.of_solids)
+    surface, of_solids = facets.surface(fine, found), np.isin(face, found.of_solids)
+    steps = surface.mean_bulges
     mesh = facets.facets(fine, steps, job.edge)
     # OpenCASCADE's own figure for the volume can be several percent off where a face is a spline.
     volume = facets.curved_volume(fine, steps)
@@ -84,7 +85,15 @@ def _cells(found: Tessellation, job: Job, text: str) -> Cells:
         *doubts.wires(found.wires[..., axes], fine, job.edge, back),
     )
     points = mesh.pinned(mesh.vertices)[:, back]
-    return Cells(points, [mesh.triangles], from_cad=True, regions=dict(mesh.regions), warnings=warnings)
+    surface = surface.whole().turned(np.eye(3)[back])
+    return Cells(
+        points,
+        [mesh.triangles],
+        from_cad=True,
+        surface=surface,
+        regions=dict(mesh.regions),
+        warnings=warnings,
+    )
 
 
 def _up_to_the_end_mark(text: str) -> tuple[str, str, list[str]]:

@@ -26,7 +26,9 @@ def grade(mesh: Mesh, layers: int = 2) -> Mesh:
     sharp = Sharp.of(mesh)
     tallest = Spokes.of(mesh, sharp).tallest(len(mesh.vertices))
     graded = strips(mesh, sharp, np.where(tallest > 0, tallest * RATIO**layers, np.inf)).mesh
-    logger.info("Grading toward sharp edges took %s unknowns to %s", f"{mesh.unknowns:,}", f"{graded.unknowns:,}")
+    logger.info(
+        "Grading toward sharp edges took %s unknowns to %s", f"{mesh.unknowns:,}", f"{graded.unknowns:,}"
+    )
     return graded.with_origin(Parent(mesh))
 
 

@@ -9,7 +9,6 @@ from mdao_rcs.arrays import Floats, Integers
 from mdao_rcs.geometry.features import SHARP, creases, local_sizes
 from mdao_rcs.geometry.guide import Guide
 from mdao_rcs.geometry.mesh import Mesh
-from mdao_rcs.geometry.mirror import reflected
 from mdao_rcs.geometry.polygons import area_vectors
 from mdao_rcs.geometry.refinement.patches import Patches
 from mdao_rcs.geometry.refinement.smooth import smooth_bulges
@@ -64,6 +63,11 @@ class Known:
         return self.at_vertices, self.bulges + self.at_vertices[mesh.topology.edges].mean(axis=1)
 
 
+def known(patches: Patches, name: str) -> Mesh:
+    """The patches' mesh, with them as its true surface."""
+    return patches.mesh.with_origin(Known(name, patches.steps, patches.bulges))
+
+
 @dataclass(frozen=True, eq=False)
 class Parent:
     """An `Origin` for a mesh that lies on or near another's facets, and has that one's true surface.
@@ -79,7 +83,7 @@ class Parent:
         return surface_name(self.mesh)
 
     def steps(self, mesh: Mesh) -> tuple[Floats, Floats]:
-        patches, whole = _whole(true_surface(self.mesh, self.size)), mesh.whole()
+        patches, whole = true_surface(self.mesh, self.size).whole(), mesh.whole()
         parent, topology, count = patches.mesh, whole.topology, len(whole.vertices)
         # The vertices, and then the middles of the edges.
         points = np.concatenate([whole.vertices, whole.vertices[topology.edges].mean(axis=1)])
@@ -113,17 +117,6 @@ class Parent:
 
 def _lines(mesh: Mesh) -> Integers:
     return np.flatnonzero((mesh.topology.valence != 2) | (creases(mesh) > SHARP))
-
-
-def _whole(patches: Patches) -> Patches:
-    mesh, whole = patches.mesh, patches.mesh.whole()
-    if whole is mesh:
-        return patches
-    image = np.where(mesh.seam, np.arange(len(mesh.seam)), len(mesh.seam) + np.cumsum(~mesh.seam) - 1)
-    bulges = np.empty((len(whole.topology.edges), 3))
-    bulges[whole.topology.find(image[mesh.topology.edges])] = reflected(patches.bulges)
-    bulges[whole.topology.find(mesh.topology.edges)] = patches.bulges
-    return Patches(whole, np.concatenate([patches.steps, reflected(patches.steps[~mesh.seam])]), bulges)
 
 
 def _followed(patches: Patches, mesh: Mesh, sizes: Floats) -> Patches:

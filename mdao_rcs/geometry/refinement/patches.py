@@ -9,6 +9,7 @@ from mdao_rcs.geometry.editing.draft import Draft
 from mdao_rcs.geometry.editing.fit import fit_to
 from mdao_rcs.geometry.features import local_sizes
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.mirror import images, reflected
 from mdao_rcs.geometry.polygons import area_vectors
 from mdao_rcs.geometry.refinement.cuts import Nested, barycentric, cut
 
@@ -50,6 +51,11 @@ class Patches:
     def is_curved(self) -> bool:
         return self.farthest > _ROUNDING * float(np.ptp(self.mesh.vertices, axis=0).max())
 
+    @property
+    def mean_bulges(self) -> Floats:
+        """(T, 3): the mean of the second sum over each triangle."""
+        return np.asarray(self.bulges[self.mesh.topology.edge_of].mean(axis=1))
+
     def at(self, triangles: Integers, points: Floats) -> Floats:
         """The steps to the surface, (m, 3), from points (m, 3) in these triangles."""
         mesh = self.mesh
@@ -74,6 +80,22 @@ class Patches:
         chosen = np.flatnonzero(edges)
         return self.over(cut(self.mesh, chosen, np.full(len(chosen), 0.5)))
 
+    def whole(self) -> "Patches":
+        """The same over `mesh.whole()`."""
+        mesh, whole = self.mesh, self.mesh.whole()
+        if whole is mesh:
+            return self
+        bulges = np.empty((len(whole.topology.edges), 3))
+        bulges[whole.topology.find(images(mesh.seam)[mesh.topology.edges])] = reflected(self.bulges)
+        bulges[whole.topology.find(mesh.topology.edges)] = self.bulges
+        return Patches(whole, np.concatenate([self.steps, reflected(self.steps[~mesh.seam])]), bulges)
+
+    def turned(self, axes: Floats) -> "Patches":
+        """A whole body's surface, along other axes: the rows of a matrix."""
+        return Patches(
+            self.mesh.moved(self.mesh.vertices @ axes.T), self.steps @ axes.T, self.bulges @ axes.T
+        )
+
     def seen_from(self, vertices: Floats) -> "Patches":
         """The same surface over the mesh at other coordinates."""
         mesh = self.mesh
@@ -89,7 +111,7 @@ class Patches:
             return self
         chords = self.chords()
         mesh = chords.mesh
-        centres = mesh.corners.mean(axis=1) + self.bulges[mesh.topology.edge_of].mean(axis=1)
+        centres = mesh.corners.mean(axis=1) + self.mean_bulges
 
         def gaps(draft: Draft) -> Floats:
             corners = draft.vertices[draft.triangles]

@@ -7,9 +7,12 @@ length, and the cuts are joined across the triangles between the spokes. So the 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from mdao_rcs.arrays import Floats, Integers
+from mdao_rcs.arrays import Booleans, Floats, Integers
 from mdao_rcs.geometry.editing.draft import incidence
+from mdao_rcs.geometry.features import longest_sides
+from mdao_rcs.geometry.guide import Guide
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.refinement.cuts import Nested, cut
 from mdao_rcs.geometry.refinement.sharp import Sharp
@@ -17,6 +20,9 @@ from mdao_rcs.geometry.refinement.sharp import Sharp
 RATIO = 0.3
 # With more, the innermost strip would be over a thousand times as long as it is wide.
 MOST_LAYERS = 5
+# A strip's thin triangles lie within the first share of their sharp edge's length from it, and are no longer than
+# the second.
+_BESIDE, _AS_LONG = 0.5, 2.0
 
 
 @dataclass(frozen=True)
@@ -73,3 +79,18 @@ def strips(mesh: Mesh, sharp: Sharp, widths: Floats) -> Nested:
     spoke, layer = np.nonzero(np.arange(MOST_LAYERS) < layers[:, None])
     edge, fractions = spokes.edge[spoke], RATIO ** (layer + 1.0)
     return halved.cut(edge, np.where(edges[edge, 0] == spokes.hub[spoke], fractions, 1 - fractions))
+
+
+def in_strips(mesh: Mesh, corners: Floats) -> Booleans:
+    """Which of some thin triangles of a mesh, (m, 3, 3), could be those of its strips, whoever made them.
+
+    Such a one lies close beside a sharp edge that is about as long, or has a corner close to a tip.
+    """
+    sharp, length = Sharp.of(mesh), longest_sides(corners)
+    ends, is_tip = mesh.topology.edges[sharp.edges], sharp.vertices.copy()
+    is_tip[ends] = False
+    gaps, line = Guide(mesh.vertices.real[ends[:, [0, 1, 1]]]).distance(corners.reshape(-1, 3))
+    along = np.append(mesh.edge_lengths[sharp.edges], 0)[line].reshape(-1, 3).max(axis=1)
+    beside = (gaps.reshape(-1, 3).max(axis=1) < _BESIDE * along) & (length < _AS_LONG * along)
+    to_tips = np.min(KDTree(mesh.vertices.real[is_tip]).query(corners)[0], axis=1)
+    return np.asarray(beside | ((to_tips > 0) & (to_tips < _BESIDE * length)))

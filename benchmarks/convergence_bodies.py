@@ -1,0 +1,88 @@
+"""The bodies on which adaptive refinement is measured, and a reference for each that does not come from it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+
+import numpy as np
+from scipy.constants import speed_of_light
+
+import mdao_rcs as rcs
+from benchmarks import austin, bodies, mie
+from mdao_rcs.geometry.halve import halve
+from mdao_rcs.geometry.refinement.origins import true_surface
+
+INCH = 0.0254
+BOTH = [["VV"], ["HH"]]
+LEVEL, FROM_ABOVE = (rcs.monostatic(theta, np.arange(0, 181, 3.0), BOTH) for theta in (90, 75))
+_OUT = np.linspace(1, 0, 7)
+# A flat half wing of 5 m, swept by 25°, whose chord falls from 3 m to 1.2 m.
+_CHORDS = 5 * _OUT * np.tan(np.radians(25)) + np.linspace(0, 1, 3)[:, None] * (3 - 1.8 * _OUT)
+_LATTICE = np.stack(np.broadcast_arrays(_CHORDS, -5 * _OUT, 0.0), axis=-1)
+
+
+@dataclass(frozen=True)
+class Body:
+    """`make` gives the half model for an edge length. The reference has `fine` edges to a wavelength, and strips."""
+
+    make: Callable[[float], rcs.Mesh]
+    frequency: float
+    looks: rcs.Looks = field(default_factory=lambda: LEVEL)
+    fine: float = 24
+    layers: int = 4
+
+    def mesh(self, per_wavelength=10):
+        return self.make(speed_of_light / self.frequency / per_wavelength)
+
+    def reference(self):
+        mesh = rcs.grade(true_surface(self.finest()).fitted().mesh, self.layers)
+        return rcs.solve(mesh, self.frequency, self.looks, solver="fft", tolerance=3e-5).amplitude
+
+    def finest(self):
+        return self.mesh(self.fine)
+
+
+class Sphere(Body):
+    def reference(self):
+        k = 2 * np.pi * self.frequency / speed_of_light
+        across, within = mie.amplitudes(0.3, k, 180 - self.looks.phi)
+        return np.where(self.looks.polarization == "VV", across, within)
+
+
+class Given(Body):
+    """A body that has one mesh. Its reference has that mesh's triangles cut in four, on the same true surface."""
+
+    def finest(self):
+        patches = true_surface(self.mesh(), speed_of_light / self.frequency / 10)
+        return patches.halved(np.ones(len(patches.bulges), dtype=bool)).fitted().mesh
+
+    def reference(self):
+        mesh = rcs.grade(self.finest(), self.layers)
+        return rcs.solve(mesh, self.frequency, self.looks, solver="fft", tolerance=3e-5).amplitude
+
+
+@cache
+def aircraft(_):
+    return halve(austin.body("Closed-Duct_PRIME_model_meshAA.inp", 9.1875 / 592.763, units="m"))
+
+
+SHARP = {
+    "sheet": Body(lambda edge: rcs.shapes.plate(10.5 * INCH, 6 * INCH, edge, symmetry="y"), 2.56e9, fine=32),
+    "thick plate": Body(
+        lambda edge: rcs.shapes.box(INCH * np.array([0.064, 10.5, 6]), edge, symmetry="y"), 2.56e9
+    ),
+    "cube": Body(lambda edge: rcs.shapes.box(1, edge, symmetry="y"), 3e8, FROM_ABOVE, layers=3),
+    "thin wing": Body(lambda edge: rcs.WingMesh(_LATTICE, 0.04, edge), 1e8, FROM_ABOVE, fine=32, layers=3),
+    "finned box": Body(
+        lambda edge: bodies.finned_box(0.5 / np.ceil(0.5 / edge - 0.01), "y"), 2.4e8, FROM_ABOVE
+    ),
+}
+SMOOTH = {
+    "sphere": Sphere(
+        lambda edge: rcs.shapes.sphere(0.3, edge, symmetry="y"),
+        5e8,
+        rcs.bistatic((90, 0), 90, np.arange(0, 181, 3.0), BOTH),
+    ),
+    "almond": Body(lambda edge: rcs.shapes.almond(edge, symmetry="y"), 3.5e9, fine=32, layers=3),
+    "aircraft": Given(aircraft, 2.58e9, layers=1),
+}
