@@ -1,7 +1,7 @@
 """The bodies on which adaptive refinement is measured, and a reference for each that does not come from it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
@@ -9,7 +9,10 @@ from scipy.constants import speed_of_light
 
 import mdao_rcs as rcs
 from benchmarks import austin, bodies, mie
+from mdao_rcs.adaptive.meshes import AdaptiveMesh
 from mdao_rcs.geometry.halve import halve
+from mdao_rcs.geometry.refinement.cuts import quartered
+from mdao_rcs.geometry.refinement.strips import RATIO, Spokes
 from mdao_rcs.geometry.refinement.origins import true_surface
 
 INCH = 0.0254
@@ -35,11 +38,14 @@ class Body:
         return self.make(speed_of_light / self.frequency / per_wavelength)
 
     def reference(self):
-        mesh = rcs.grade(true_surface(self.finest()).fitted().mesh, self.layers)
+        """On a mesh that is finer everywhere, with strips along every sharp edge. No estimate has a part in it."""
+        uniform = AdaptiveMesh.on(self.finest(), "")
+        tallest = Spokes.of(uniform.base.mesh, uniform.sharp).tallest(len(uniform.widths))
+        mesh = replace(uniform, widths=np.where(tallest > 0, tallest * RATIO**self.layers, np.inf)).mesh
         return rcs.solve(mesh, self.frequency, self.looks, solver="fft", tolerance=3e-5).amplitude
 
     def finest(self):
-        return self.mesh(self.fine)
+        return true_surface(self.mesh(self.fine))
 
 
 class Sphere(Body):
@@ -54,11 +60,7 @@ class Given(Body):
 
     def finest(self):
         patches = true_surface(self.mesh(), speed_of_light / self.frequency / 10)
-        return patches.halved(np.ones(len(patches.bulges), dtype=bool)).fitted().mesh
-
-    def reference(self):
-        mesh = rcs.grade(self.finest(), self.layers)
-        return rcs.solve(mesh, self.frequency, self.looks, solver="fft", tolerance=3e-5).amplitude
+        return patches.over(quartered(patches.mesh))
 
 
 @cache

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.constants import speed_of_light
 
-from mdao_rcs.adaptive.estimate import EstimatedSolution
+from mdao_rcs.adaptive.estimate import EstimatedSolution, MeshPair
 from mdao_rcs.adaptive.goal import DEEPEST, DEFAULT_FLOOR, Goal
+from mdao_rcs.adaptive.marking import refined
 from mdao_rcs.adaptive.meshes import AdaptiveMesh
 from mdao_rcs.errors import ConvergenceError, InputError, TooLargeError, warn
 from mdao_rcs.geometry.mesh import Mesh, require_mesh
-from mdao_rcs.geometry.refinement.origins import GUESSED, surface_name, true_surface
+from mdao_rcs.geometry.refinement.origins import GUESSED, formula_of, surface_name, true_surface
 from mdao_rcs.geometry.refinement.patches import Patches
 from mdao_rcs.inputs import positive
 from mdao_rcs.mom.looks import Looks, require_looks
@@ -27,7 +28,7 @@ _MOST_STEPS = 20
 # In wavelengths: the usual edge, and the longest on which an estimate can be trusted.
 _USUAL_EDGE, _LONGEST_EDGE = 1 / 10, 1 / 5
 # A step aims at this share of the allowed error, and to take away no less and no more of the error than these.
-_AIM, _LEAST, _MOST = 0.8, 0.2, 0.55
+_AIM, _LEAST, _MOST = 0.8, 0.2, 0.7
 # A step that adds under this share of unknowns, when the budget is nearly spent, is not worth a solve.
 _WORTHWHILE = 0.03
 
@@ -89,9 +90,9 @@ def refinements(
     current = _first_mesh(mesh, wavelength, budget, facets)
 
     def solved(adaptive: AdaptiveMesh) -> EstimatedSolution:
-        meshes = adaptive.mesh, adaptive.quartered()
-        arguments = meshes, adaptive.singular, adaptive.surface_name, frequency, looks, goal, options
-        solution = team.make(EstimatedSolution, *arguments)
+        singular = adaptive.sharp_corners.any(axis=1)
+        meshes = MeshPair(adaptive.mesh, adaptive.quartered(), singular, adaptive.surface_name)
+        solution = team.make(EstimatedSolution, meshes, frequency, looks, goal, options)
         log.info(
             "With %s unknowns the error is up to %.3g dB.", f"{adaptive.mesh.unknowns:,}", solution.worst_db
         )
@@ -108,7 +109,7 @@ def refinements(
         elif solution.solver_excess > 1:
             reason = f"a tolerance of {given_tolerance:g} is too loose for it. Leave the tolerance out"
             break
-        finer = current.refined(
+        finer = refined(current, 
             solution.error_shares, np.clip(1 - _AIM / solution.excess, _LEAST, _MOST), budget
         )
         unknowns = current.mesh.unknowns
@@ -152,10 +153,10 @@ def _first_mesh(mesh: Mesh, wavelength: float, budget: int, facets: bool) -> Ada
         )
     elif surface.is_curved:
         log.info("The mesh is refined toward %s.", name)
-    first = AdaptiveMesh(surface.fitted(), np.full(len(mesh.vertices), np.inf), name)
-    while (long := first.mesh.edge_lengths > _LONGEST_EDGE * wavelength).any():
+    first = AdaptiveMesh.on(surface, name, None if facets else formula_of(mesh))
+    while (long := first.base.mesh.edge_lengths > _LONGEST_EDGE * wavelength).any():
         first = first.cut(long, first.widths)
-        _require_room(first.mesh.unknowns, mesh, wavelength, budget)
+        _require_room(first.base.mesh.unknowns, mesh, wavelength, budget)
     return first
 
 

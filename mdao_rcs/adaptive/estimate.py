@@ -1,13 +1,15 @@
 """A solution with an estimate of each look's error, and of where on the mesh that error is made."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from mdao_rcs.adaptive.goal import Goal, error_in_db
-from mdao_rcs.adaptive.residuals import Terms, changes
+from mdao_rcs.adaptive.residuals import Change, change_on_quarters
 from mdao_rcs.arrays import Booleans, Complexes, Floats, runs
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.polygons import area_vectors
 from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.looks import Looks
 from mdao_rcs.mom.operators.choice import DEFAULT_TOLERANCE, checked_solver, choose_operator
@@ -18,98 +20,126 @@ from mdao_rcs.mom.surface import Surface
 from mdao_rcs.parallel.team import Team
 
 # An error that falls as hᵖ is 1 / (1 − 2⁻ᵖ) times its change when h is halved. At a free edge p is 1, the least
-# that it can be. Elsewhere it is at least 2.
-_AT_SHARP_EDGES, _ELSEWHERE = 2.0, 4 / 3
-# The estimate is this many times the extrapolated error, plus this share of its parts' sizes, which may cancel.
+# that it can be. On a smooth surface whose facets cut through it, p is about 3.
+_AT_SHARP_EDGES, _ELSEWHERE = 2.0, 8 / 7
+# The estimate is this many times the extrapolated error of the amplitude's size, plus this share of the sizes of
+# its complex parts, whose phases and whose cancelling are less sure.
 _MARGIN, _OF_PARTS = 1.1, 0.3
-# The FFT operator errs by up to this share of its tolerance times the strong echoes, and may take this share of
-# what a look is allowed.
-_FFT_ERROR, _FFT_SHARE = 0.5, 0.15
-_TIGHTEST = 1e-8
-# Up to so many unknowns the quartered mesh's matrix is quicker to fill whole.
+# The FFT operator errs by up to this share of its tolerance times the strong echoes. It may take the second share
+# of the error that a look is allowed, but is not asked for less than the tightest tolerance.
+_FFT_ERROR, _FFT_SHARE, _TIGHTEST = 0.3, 0.1, 1e-8
+# Up to so many unknowns, the matrix of the quarters is quicker to fill whole.
 _SMALL = 2500
 # Triangles' shares come from at most so many looks, among those whose excess is over this part of the worst's.
 _LOOKS, _BAD = 64, 0.5
 _LOOKS_TOGETHER = 16
 
 
+@dataclass(frozen=True)
+class MeshPair:
+    """The mesh to solve, its `quarters`, and which of its triangles, (T,), touch a sharp edge or a tip."""
+
+    mesh: Mesh
+    quarters: Mesh
+    singular: Booleans
+    surface_name: str
+
+    @property
+    def bends(self) -> Floats:
+        """(T,) about the angle by which each triangle's quarters turn from it, or the share by which they grow."""
+        whole, quarters = area_vectors(self.mesh.corners), area_vectors(self.quarters.corners).reshape(-1, 4, 3)
+        bends = np.linalg.norm(quarters - whole[:, None] / 4, axis=2).sum(axis=1) / np.linalg.norm(whole, axis=1)
+        return np.asarray(bends + 1e-6)
+
+
 class EstimatedSolution(Solution):
     """The `Solution` that `converge` returns.
 
-    error:        (looks,) the estimated error of each amplitude, in metres
+    error:        (looks,) the estimated error of each |amplitude|, in metres
     error_db:     (looks,) the same in dB: the longer side of the bar, and 100 or more if the echo may be nothing
     error_shares: (T,) each triangle's share of the error in the worst looks. They sum to one
-    converged:    whether every look above the floor has the accuracy that was asked for
-    worst_db:     the largest `error_db` among those looks
+    worst_db:     the largest `error_db` among the looks above the floor
+    converged:    whether those looks have the accuracy that was asked for
     surface:      in words, the surface that the mesh follows
+
+    excess:        the largest ratio of a look's error to what it is allowed
+    solver_excess: the part of that which is the solver's, and which no mesh can take away
+    fit_tolerance: the solver's tolerance that suits the accuracy
     """
 
     def __init__(
-        self,
-        team: Team,
-        meshes: tuple[Mesh, Mesh],
-        singular: Booleans,
-        surface: str,
-        frequency: float,
-        looks: Looks,
-        goal: Goal,
-        options: dict[str, Any],
+        self, team: Team, meshes: MeshPair, frequency: float, looks: Looks, goal: Goal, options: dict[str, Any]
     ) -> None:
-        """meshes: the one to solve and its quarters. `singular`, (T,), marks the triangles at sharp edges."""
-        mesh, quarters = meshes
-        fine = Equations.of(
-            quarters, frequency, options["formulation"], options["alpha"], options["quadrature"]
-        )
-        job, solver = Job(fine, np.zeros((0, 6)), team=team), "fft" if quarters.unknowns > _SMALL else "dense"
+        equations = (options[name] for name in ("formulation", "alpha", "quadrature"))
+        job = Job(Equations.of(meshes.quarters, frequency, *equations), np.zeros((0, 6)), team=team)
+        solver = "fft" if job.size > _SMALL else "dense"
         choose_operator(job, solver, None)  # If the estimate cannot fit, say so before the solve.
-        super().__init__(team, mesh, frequency, looks, **options)
+        super().__init__(team, meshes.mesh, frequency, looks, **options)
         self._find_adjoints()
 
-        strong = _strong_echo(mesh, fine.wavenumber, self.amplitude)
+        strong = _strong_echo(self.mesh, job.equations.wavenumber, self.amplitude)
         allowed = goal.allowed(self.amplitude, strong)
-        self.fit_tolerance = float(
-            np.clip(_FFT_SHARE * allowed.min() / (_FFT_ERROR * strong), _TIGHTEST, DEFAULT_TOLERANCE)
-        )
+        fitting = _FFT_SHARE * allowed.min() / (_FFT_ERROR * strong)
+        self.fit_tolerance = float(np.clip(fitting, _TIGHTEST, DEFAULT_TOLERANCE))
         own = checked_solver(options["solver"], options["tolerance"])[1] * (self.operator == "fft")
-        noise = _FFT_ERROR * strong * (own + self.fit_tolerance * (solver == "fft")) * (self.amplitude != 0)
+        # What symmetry makes zero is exact.
+        noise = _FFT_ERROR * strong * max(own, self.fit_tolerance * (solver == "fft")) * (self.amplitude != 0)
 
         with self._watch("estimate"):
-            facets, currents = self._changes(fine, job, solver)
-            factors = np.where(singular, _AT_SHARP_EDGES, _ELSEWHERE)
-            parts = [
-                self._total(facets, np.full(len(singular), _ELSEWHERE)),
-                self._total(currents, factors * singular),
-                self._total(currents, factors * ~singular),
-            ]
-            self._parts = parts
-            self.error: Floats = _MARGIN * np.abs(sum(parts)) + _OF_PARTS * np.abs(parts).sum(axis=0) + noise
+            changes = self._changes(job, solver)
+            parts = self._parts(changes, meshes.singular)
+            self.error: Floats = _extrapolated(self.amplitude, parts) + noise
+            self._dbg = parts, noise
             excess = goal.excess(self.amplitude, self.error, strong)
-            self.error_shares = self._shares([(facets, _ELSEWHERE), (currents, factors)], excess, allowed)
+            weights = (excess if excess.any() else self.error / allowed) / allowed
+            self.error_shares = self._shares(changes, meshes, parts, weights, weights * allowed)
         self.error_db = error_in_db(self.amplitude, self.error)
-        self.worst_db = goal.worst(self.amplitude, self.error_db)
+        self.worst_db, self.surface = goal.worst(self.amplitude, self.error_db), meshes.surface_name
         self.excess, self.solver_excess = float(excess.max()), float((noise / allowed)[excess.argmax()])
-        self.converged, self.surface = self.excess <= 1 and self.worst_db <= goal.accuracy, surface
+        self.converged = self.excess <= 1 and self.worst_db <= goal.accuracy
 
-    def _changes(self, fine: Equations, job: Job, solver: str) -> tuple[list[Terms], list[Terms]]:
+    def _changes(self, job: Job, solver: str) -> list[Change]:
+        fine = job.equations
         surface = self._team.shared(Surface.of(fine.mesh, fine.wavenumber, fine.alpha, fine.combined))
         problem, operator = Problem(fine, surface), choose_operator(job, solver, self.fit_tolerance)
         ends = self._derivatives.sources, self._derivatives.receivers
-        found = [changes(self._problem, system, problem, operator, ends) for system in self._systems]
-        return [t for facets, _ in found for t in facets], [t for _, currents in found for t in currents]
+        return [change_on_quarters(self._problem, system, problem, operator, ends) for system in self._systems]
 
-    def _total(self, terms: list[Terms], factors: Floats) -> Complexes:
-        total = sum((each.total(factors) for each in terms), np.zeros(len(self.looks), dtype=complex))
-        return np.asarray(self._problem.scale * self._team.summed(total))
+    def _parts(self, changes: list[Change], singular: Booleans) -> Complexes:
+        """(3, looks) the change of each amplitude: by the facets, by currents at sharp edges, and by the others."""
+        parts = np.zeros((3, len(self.looks)), dtype=complex)
+        for change in changes:
+            parts += [change.of_facets, change.of_currents(singular), change.of_currents(~singular)]
+        return np.asarray(self._problem.scale * self._team.summed(parts))
 
-    def _shares(self, kinds: list[tuple[list[Terms], Any]], excess: Floats, allowed: Floats) -> Floats:
-        weights = excess if excess.any() else self.error / allowed
-        bad = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights >= _BAD * min(1, weights.max()))]
-        looks, shares = bad[:: len(bad) // _LOOKS + 1], np.zeros(len(self.mesh.triangles))
+    def _shares(
+        self, changes: list[Change], meshes: MeshPair, parts: Complexes, weights: Floats, excess: Floats
+    ) -> Floats:
+        """Terms add up along an edge and partly cancel elsewhere, so each kind is scaled to its own sum.
+
+        Facets err where they bend the currents, so their part goes with the currents' where the quarters bend.
+        """
+        bad = np.argsort(-excess, kind="stable")[: np.count_nonzero(excess >= _BAD * min(1, excess.max()))]
+        looks, shares = bad[:: len(bad) // _LOOKS + 1], np.zeros(len(meshes.singular))
         for some in (looks[run] for run in runs(len(looks), _LOOKS_TOGETHER)):
-            for terms, factors in kinds:
-                each = sum((term.shares(some) for term in terms), np.zeros((len(shares), len(some)), complex))
-                shares += factors * (np.abs(self._team.summed(each)) @ (weights[some] / allowed[some]))
-        return np.asarray(shares / (shares.sum() or 1))
+            terms = sum((c.by_triangle(some) for c in changes), np.zeros((len(shares), len(some)), complex))
+            shares += np.abs(self._team.summed(terms)) @ weights[some]
+        facets, at_edges, elsewhere = np.abs(parts[:, looks]) @ weights[looks]
+        kinds = (meshes.bends, facets), (meshes.singular, at_edges), (~meshes.singular, elsewhere)
+        return _normalised(np.sum([total * _normalised(shares * where) for where, total in kinds], axis=0))
+
+
+def _normalised(shares: Floats) -> Floats:
+    return np.asarray(shares / (shares.sum() or 1))
+
+
+def _extrapolated(amplitude: Complexes, parts: Complexes) -> Floats:
+    """The error of each |amplitude|, from the parts of its change on the quarters."""
+    sizes = np.abs(parts)
+    sharpness = sizes[1] / np.maximum(sizes[1] + sizes[2], np.finfo(float).tiny)
+    factor = _ELSEWHERE + (_AT_SHARP_EDGES - _ELSEWHERE) * sharpness
+    in_size = np.abs(np.abs(amplitude + factor * parts.sum(axis=0)) - np.abs(amplitude))
+    return np.asarray(_MARGIN * in_size + _OF_PARTS * factor * sizes.sum(axis=0))
 
 
 def _strong_echo(mesh: Mesh, wavenumber: float, amplitude: Complexes) -> float:

@@ -1,4 +1,4 @@
-"""A mesh that is being refined: facets on the true surface, and strips along its sharp edges."""
+"""A mesh that is being refined: facets that follow the true surface, and strips along its sharp edges."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,109 +8,85 @@ import numpy as np
 from mdao_rcs.arrays import Booleans, Floats
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.refinement.cuts import Nested, quartered
-from mdao_rcs.geometry.refinement.origins import known
+from mdao_rcs.geometry.refinement.origins import Formula, Refined
 from mdao_rcs.geometry.refinement.patches import Patches
 from mdao_rcs.geometry.refinement.sharp import Sharp
-from mdao_rcs.geometry.refinement.strips import MOST_LAYERS, RATIO, Spokes, strips
+from mdao_rcs.geometry.refinement.strips import strips
 
-# The share of its error that a triangle loses when it is cut in four, and an innermost strip with one more layer.
-_GAIN_OF_A_CUT, _GAIN_OF_A_LAYER = 0.8, 0.6
 # A side counts as its triangle's longest if it has this share of that length.
 _NEARLY = 0.8
 
 
 @dataclass(frozen=True)
 class AdaptiveMesh:
-    """Only the facets are kept from step to step. The strips are cut afresh, so they never pile up.
+    """Only the base is kept from step to step. The strips are cut afresh, so they never pile up.
 
-    facets: the true surface, over the mesh without its strips
-    widths: (n,) of the innermost strip at each of that mesh's vertices, or infinity
+    base:    the true surface, over a mesh without strips whose vertices lie on it
+    widths:  (n,) of the innermost strip at each of those vertices, or infinity
+    formula: if the surface has one, new vertices go onto that and not onto the base's patches
     """
 
-    facets: Patches
+    base: Patches
     widths: Floats
     surface_name: str
+    formula: Formula | None = None
+
+    @classmethod
+    def on(cls, surface: Patches, surface_name: str, formula: Formula | None = None) -> "AdaptiveMesh":
+        """With no strips yet."""
+        return cls(surface.chords(), np.full(len(surface.steps), np.inf), surface_name, formula)
+
+    @cached_property
+    def sharp(self) -> Sharp:
+        """The base's. A tight rim counts while its facets make a crease, since strips follow it round."""
+        return Sharp.of(self.base.mesh)
+
+    @cached_property
+    def strips(self) -> Nested:
+        """The triangles of `mesh`, as they lie in the base's facets."""
+        return strips(self.base.mesh, self.sharp, self.widths)
+
+    @cached_property
+    def sharp_corners(self) -> Booleans:
+        """(T, 3) the corners of those triangles that lie on a sharp edge or a tip."""
+        mesh, vertices = self.strips.mesh, self.sharp.vertices
+        return np.pad(vertices, (0, len(mesh.vertices) - len(vertices)))[mesh.triangles]
 
     @cached_property
     def mesh(self) -> Mesh:
-        """The mesh to solve. It knows its true surface, so it can be refined again."""
-        return known(self.facets.over(self._strips), self.surface_name)
+        """The mesh to solve, whose facets cut through the true surface. It can be refined again."""
+        patches = self._chords.seen_from(self._chords.mesh.vertices + self._lift.steps)
+        return patches.mesh.with_origin(Refined(self.surface_name, patches.steps, patches.bulges))
 
     def quartered(self) -> Mesh:
-        """`mesh` with each triangle cut in four, and a quarter as far from the true surface."""
-        fine = quartered(self.mesh)
-        patches = replace(self.facets, steps=0.75 * self.facets.steps)
-        steps = patches.over(Nested(fine.mesh, self._strips.source[fine.source])).steps
-        return fine.mesh.moved(fine.mesh.vertices + steps)
-
-    @cached_property
-    def singular(self) -> Booleans:
-        """(T,) the triangles of `mesh` that touch a sharp edge or a tip."""
-        return np.asarray(self._sharp_corners.any(axis=1))
-
-    def refined(self, shares: Floats, wanted: float, most_unknowns: float) -> "AdaptiveMesh":
-        """With the cheapest cuts and layers that take away the `wanted` part of the error, if they fit.
-
-        shares: (T,) of the error in each triangle of `mesh`
-        """
-        base, graded, sharp = self.facets.mesh, self._strips, self._sharp
-        edge_of, lengths, count = base.topology.edge_of, base.edge_lengths, len(base.vertices)
-        spokes = Spokes.of(base, sharp)
-        tallest, layers = spokes.tallest(count), spokes.layers(self.widths)
-        inner = np.minimum(tallest, self.widths)
-        can_narrow = np.pad(inner > 2 * RATIO**MOST_LAYERS * tallest, (0, len(graded.mesh.vertices) - count))
-
-        hubs = self._sharp_corners & can_narrow[graded.mesh.triangles]
-        to_hubs = hubs * (shares / hubs.sum(axis=1).clip(min=1))[:, None]
-        of_vertices = np.bincount(graded.mesh.triangles.ravel(), to_hubs.ravel())[:count]
-        of_triangles = np.bincount(graded.source, shares * ~hubs.any(axis=1))
-        sides = lengths[edge_of] ** 2
-        of_edges = np.bincount(edge_of.ravel(), (sides * (of_triangles / sides.sum(axis=1))[:, None]).ravel())
-
-        # Each new vertex brings three unknowns. One on a sharp edge brings spokes, with a vertex for each layer.
-        cuts_at = np.bincount(spokes.hub, layers, count)
-        edge_costs = 1 + sharp.edges * cuts_at[base.topology.edges].mean(axis=1)
-        costs = np.concatenate([edge_costs, np.bincount(spokes.hub, minlength=count).clip(min=1)])
-        gains = np.concatenate(
-            [_GAIN_OF_A_CUT * of_edges, _GAIN_OF_A_LAYER * np.pad(of_vertices, (0, count - len(of_vertices)))]
-        )
-        order = np.argsort(-gains / costs, kind="stable")[: np.count_nonzero(gains)]
-        taken = min(len(order), int(np.searchsorted(np.cumsum(gains[order]), wanted * shares.sum())) + 1)
-        while taken:
-            chosen = np.bincount(order[:taken], minlength=len(gains)) > 0
-            finer = self.cut(
-                chosen[: len(lengths)], np.where(chosen[len(lengths) :], RATIO * inner, self.widths)
-            )
-            added, room = (n - self.mesh.unknowns for n in (finer.mesh.unknowns, most_unknowns))
-            if added <= room:
-                return finer
-            taken = int(0.98 * taken * max(room, 0) / added)
-        return self
+        """`mesh` with each triangle cut in four. Chords half as long need a quarter of the lift."""
+        fine = quartered(self.strips.mesh)
+        on_surface = self.base.over(Nested(fine.mesh, self.strips.source[fine.source])).steps
+        return fine.mesh.moved(fine.mesh.vertices + on_surface + self._lift.over(fine).steps / 4)
 
     def cut(self, edges: Booleans, widths: Floats) -> "AdaptiveMesh":
-        """With these edges of the facets halved, (E,), and these widths.
+        """With these edges of the base halved, (E,), and these widths at its present vertices.
 
         A triangle that is cut on any side is cut on its longest too, which keeps its parts shapely.
         """
-        base, edges = self.facets.mesh, edges.copy()
-        edge_of = base.topology.edge_of
-        sides = base.edge_lengths[edge_of]
+        mesh, edges = self.base.mesh, edges.copy()
+        edge_of = mesh.topology.edge_of
+        sides = mesh.edge_lengths[edge_of]
         longest = sides > _NEARLY * sides.max(axis=1, keepdims=True)
         while (lacks := edges[edge_of].any(axis=1) & ~(edges[edge_of] & longest).any(axis=1)).any():
-            edges[edge_of[lacks, sides[lacks].argmax(axis=1)]] = True
-        between = widths[base.topology.edges[edges]].min(axis=1)
-        facets = self.facets.halved(edges).fitted()
-        return AdaptiveMesh(facets, np.concatenate([widths, between]), self.surface_name)
+            edges[edge_of[lacks][longest[lacks]]] = True
+        base = self.base.halved(edges).chords()
+        if self.formula:
+            base = Patches.through(base.mesh, *self.formula.steps(base.mesh)).chords()
+        between = np.where(self.sharp.edges, widths[mesh.topology.edges].min(axis=1), np.inf)[edges]
+        return replace(self, base=base, widths=np.concatenate([widths, between]))
 
     @cached_property
-    def _sharp(self) -> Sharp:
-        return Sharp.of(self.facets.mesh)
+    def _chords(self) -> Patches:
+        return self.base.over(self.strips).chords()
 
     @cached_property
-    def _strips(self) -> Nested:
-        return strips(self.facets.mesh, self._sharp, self.widths)
-
-    @cached_property
-    def _sharp_corners(self) -> Booleans:
-        mesh, vertices = self._strips.mesh, self._sharp.vertices
-        return np.pad(vertices, (0, len(mesh.vertices) - len(vertices)))[mesh.triangles]
+    def _lift(self) -> Patches:
+        """What takes the chords to facets that cut through the surface. It is linear over each of the base's."""
+        lift = self.base.lift(np.bincount(self.strips.source, self._chords.volumes))
+        return replace(Patches.flat(self.base.mesh), steps=lift).over(self.strips)

@@ -16,7 +16,7 @@ from scipy.linalg import qr, solve_triangular
 from scipy.sparse import csc_array, eye_array, kron
 from scipy.sparse.linalg import spsolve
 
-from mdao_rcs.arrays import Complexes, Floats, Integers, Map, runs
+from mdao_rcs.arrays import Booleans, Complexes, Integers, Map, runs
 from mdao_rcs.linalg.low_rank import LowRank
 from mdao_rcs.linalg.schwarz import Patches, Schwarz
 from mdao_rcs.mom.basis import Basis, halves_of
@@ -39,33 +39,33 @@ _TO_QUARTERS = np.vstack([*(np.stack([_INNER[k], _HALF[k - 2], _HALF[k - 1]]) fo
 
 
 @dataclass(frozen=True)
-class Terms:
-    """A change of each look's amplitude, as the sum over unknowns of left · right. A rank has its own rows.
+class Change:
+    """One system's change of each look's cᵀx, as far as this rank's unknowns make it.
 
-    owners: (T, unknowns) each unknown's share in each of the coarse mesh's triangles
+    of_facets:   (looks,) cᵀx + ψᵀr, less the coarse cᵀx
+    left, right: (unknowns, looks) s and Z⁻¹r
+    owners:      (T, unknowns) each unknown's share in each of the coarse mesh's triangles
     """
 
+    of_facets: Complexes
     left: LowRank
     right: LowRank
     owners: Map
 
-    def total(self, factors: Floats) -> Complexes:
-        """(looks,) with each triangle's share times its factor, (T,)."""
-        core = (self.left.basis.T * (self.owners.T @ factors)) @ self.right.basis
-        return np.asarray(((core.T @ self.left.weights) * self.right.weights).sum(axis=0))
+    def of_currents(self, triangles: Booleans) -> Complexes:
+        """(looks,) the part of sᵀZ⁻¹r that lies in these triangles, (T,)."""
+        core = (self.left.basis.T * (self.owners.T @ triangles)) @ self.right.basis
+        return _for_each_look(self.left.weights, core, self.right.weights)
 
-    def shares(self, looks: Integers) -> Complexes:
-        """(T, looks)"""
+    def by_triangle(self, looks: Integers) -> Complexes:
+        """(T, looks) each triangle's part of sᵀZ⁻¹r."""
         return np.asarray(self.owners @ (self.left.columns(looks) * self.right.columns(looks)))
 
 
-def changes(
+def change_on_quarters(
     coarse: Problem, system: System, fine: Problem, operator: Operator, ends: tuple[Waves, Waves]
-) -> tuple[list[Terms], list[Terms]]:
-    """One system's change of cᵀx: the terms of the facets, and those of the currents.
-
-    Triangle t of the coarse mesh is triangles 4t to 4t + 3 of the fine one, as `quartered` gives them.
-    """
+) -> Change:
+    """Triangle t of the coarse mesh is triangles 4t to 4t + 3 of the fine one, as `quartered` gives them."""
     basis = Basis.of(fine.surface, system.basis.parity)
     rows, (sources, receivers) = Partition(system.rows.team, basis.size), ends
     carry = _prolongation(coarse, system.basis, fine, basis)[rows.own]
@@ -85,14 +85,16 @@ def changes(
         for run in runs(len(seen), _COLUMNS):
             s[:, run] -= matrix.products(none, (carry @ psi[:, run]).astype(matrix.dtype), threads)[1]
 
-    mine, summed = system.rows.own, rows.team.summed
+    mine = system.rows.own
     coarse_c = coarse.reception(system.basis.part(mine).source, receivers.of_looks(seen))[0]
-    owners = _owners(coarse, system.basis, 1)[:, mine]
-    facets = [
-        Terms(LowRank(psi[mine], to_seen), LowRank(summed(carry.T @ r)[mine], to_lit), owners),
-        Terms(LowRank(summed(carry.T @ c)[mine] - coarse_c, to_seen), LowRank(x[mine], to_lit), owners),
-    ]
-    return facets, [Terms(LowRank(s, to_seen), LowRank(u, to_lit), _owners(fine, basis, 4)[:, rows.own])]
+    core = (carry.T @ c).T @ x + psi.T @ (carry.T @ r) - coarse_c.T @ x[mine]
+    of_facets = _for_each_look(to_seen, core, to_lit)
+    return Change(of_facets, LowRank(s, to_seen), LowRank(u, to_lit), _owners(fine, basis)[:, rows.own])
+
+
+def _for_each_look(left: Complexes, core: Complexes, right: Complexes) -> Complexes:
+    """The diagonal of leftᵀ · core · right."""
+    return np.asarray(((core.T @ left) * right).sum(axis=0))
 
 
 def _skeleton(weights: Complexes) -> tuple[Integers, Complexes]:
@@ -122,9 +124,9 @@ def _prolongation(coarse: Problem, basis: Basis, fine: Problem, fine_basis: Basi
     return (inverse.tocsr() @ tested).tocsr()
 
 
-def _owners(problem: Problem, basis: Basis, each: int) -> Map:
-    """(coarse triangles, unknowns), where `each` of the problem's triangles make one of those."""
-    functions, order = basis.test, problem.surface.order
+def _owners(fine: Problem, basis: Basis) -> Map:
+    """(coarse triangles, fine unknowns)"""
+    functions, order = basis.test, fine.surface.order
     counts = np.diff(functions.indptr)
-    entries = np.repeat(1 / counts, counts), order[functions.indices // 3] // each, functions.indptr
-    return csc_array(entries, shape=(len(order) // each, basis.size))
+    entries = np.repeat(1 / counts, counts), order[functions.indices // 3] // 4, functions.indptr
+    return csc_array(entries, shape=(len(order) // 4, basis.size))

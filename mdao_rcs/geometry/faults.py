@@ -14,6 +14,7 @@ from mdao_rcs.geometry.features import angles, bends, heights
 from mdao_rcs.geometry.gaps import narrow_gaps, open_seams, small_holes
 from mdao_rcs.geometry.intersections import crossings, describe_crossings
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.refinement.origins import Refined
 from mdao_rcs.geometry.refinement.strips import in_strips
 from mdao_rcs.geometry.rims import Rims
 from mdao_rcs.geometry.topology import Topology
@@ -116,6 +117,8 @@ class _Search:
         return describe_enclosed(self._mesh, enclosed, "There are") if enclosed.any() else None
 
     def slivers(self) -> str | None:
+        if self._given.origin and isinstance(self._given.origin[0], Refined):
+            return None
         if not (slivers := _slivers(self._mesh, self._wedges)).any():
             return None
         return (

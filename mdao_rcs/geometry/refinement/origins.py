@@ -63,6 +63,18 @@ class Known:
         return self.at_vertices, self.bulges + self.at_vertices[mesh.topology.edges].mean(axis=1)
 
 
+class Refined(Known):
+    """The same, for a mesh that an estimate of the error has shaped. Its thin triangles are meant."""
+
+
+def formula_of(mesh: Mesh) -> Formula | None:
+    """That of a built-in shape that has not been moved."""
+    if mesh.origin is None or not np.array_equal(mesh.origin[1], mesh.vertices):
+        return None
+    origin = mesh.origin[0]
+    return formula_of(origin.mesh) if isinstance(origin, Parent) else origin if isinstance(origin, Formula) else None
+
+
 def known(patches: Patches, name: str) -> Mesh:
     """The patches' mesh, with them as its true surface."""
     return patches.mesh.with_origin(Known(name, patches.steps, patches.bulges))

@@ -1,13 +1,13 @@
 """A curved surface as one quadratic patch over each triangle of a mesh."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mdao_rcs.arrays import Booleans, Floats, Integers
 from mdao_rcs.geometry.editing.draft import Draft
 from mdao_rcs.geometry.editing.fit import fit_to
-from mdao_rcs.geometry.features import local_sizes
+from mdao_rcs.geometry.features import local_sizes, tips
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.mirror import images, reflected
 from mdao_rcs.geometry.polygons import area_vectors
@@ -55,6 +55,11 @@ class Patches:
     def mean_bulges(self) -> Floats:
         """(T, 3): the mean of the second sum over each triangle."""
         return np.asarray(self.bulges[self.mesh.topology.edge_of].mean(axis=1))
+
+    @property
+    def volumes(self) -> Floats:
+        """(T,) between each chord and the surface; negative where the surface lies behind it."""
+        return np.asarray(np.vecdot(self.mean_bulges, area_vectors(self.mesh.corners)))
 
     def at(self, triangles: Integers, points: Floats) -> Floats:
         """The steps to the surface, (m, 3), from points (m, 3) in these triangles."""
@@ -105,19 +110,21 @@ class Patches:
         """The same surface, with every vertex on it."""
         return self.seen_from(self.mesh.pinned(self.mesh.vertices) + self.steps)
 
-    def fitted(self) -> "Patches":
-        """The same surface, with facets that cut through it. Chords would shrink a convex body."""
+    def lift(self, volumes: Floats) -> Floats:
+        """(n, 3) the moves by which the facets gain these volumes, (T,), as nearly as they can.
+
+        Chords shrink a convex body. Lifted by their `volumes`, they cut through its surface instead.
+        """
+        mesh = self.mesh
         if not self.is_curved:
-            return self
-        chords = self.chords()
-        mesh = chords.mesh
-        centres = mesh.corners.mean(axis=1) + self.mean_bulges
+            return np.zeros(mesh.vertices.shape)
+        draft, normals = Draft.of(mesh, local_sizes(mesh)), area_vectors(mesh.corners)
+        start, areas = draft.vertices, np.linalg.norm(normals, axis=1)
 
         def gaps(draft: Draft) -> Floats:
-            corners = draft.vertices[draft.triangles]
-            normals = area_vectors(corners)
-            return np.asarray(
-                np.vecdot(centres - corners.mean(axis=1), normals) / np.linalg.norm(normals, axis=1)
-            )
+            moves = (draft.vertices - start)[draft.triangles].mean(axis=1)
+            return np.asarray((volumes - np.vecdot(moves, normals)) / areas)
 
-        return chords.seen_from(fit_to(Draft.of(mesh, local_sizes(mesh)), gaps).vertices)
+        # The coarse facets of a tight rim have corners that the surface has not.
+        draft = replace(draft, fixed=draft.fixed & tips(mesh.whole())[: len(start)])
+        return np.asarray(fit_to(draft, gaps).vertices - start)

@@ -5,17 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdao_rcs.arrays import Booleans
-from mdao_rcs.geometry.features import SHARP, creases, tips
+from mdao_rcs.geometry.features import SHARP, bends, creases, tips
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.polygons import area_vectors
 
 
 @dataclass(frozen=True)
 class Sharp:
-    """edges: (E,), and vertices: (n,), which are the ends of those edges and the tips."""
+    """Masks of the edges, (E,), and of the vertices, (n,).
+
+    vertices: the ends of those edges, and the tips
+    corners:  the tips, and the vertices at which sharp edges end, meet or turn sharply
+    """
 
     edges: Booleans
     vertices: Booleans
+    corners: Booleans
 
     @classmethod
     def of(cls, mesh: Mesh) -> "Sharp":
@@ -30,4 +35,7 @@ class Sharp:
         edges |= topology.valence != 2
         vertices = tips(whole)
         vertices[topology.edges[edges]] = True
-        return cls(edges[topology.find(mesh.topology.edges)], vertices[: len(mesh.vertices)])
+        vertex, _, bend = bends(whole.vertices, topology.edges[edges])
+        is_corner, count = vertices.copy(), len(mesh.vertices)
+        is_corner[vertex[bend < SHARP]] = False
+        return cls(edges[topology.find(mesh.topology.edges)], vertices[:count], is_corner[:count])

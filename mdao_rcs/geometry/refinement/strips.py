@@ -72,7 +72,7 @@ def strips(mesh: Mesh, sharp: Sharp, widths: Floats) -> Nested:
     edges = halved.mesh.topology.edges
     lines = np.zeros(len(edges), dtype=bool)
     lines[halved.mesh.topology.find(mesh.topology.edges[sharp.edges])] = True
-    sharp = Sharp(lines, np.pad(sharp.vertices, (0, len(bridges))))
+    sharp = Sharp(lines, *(np.pad(mask, (0, len(bridges))) for mask in (sharp.vertices, sharp.corners)))
 
     spokes = Spokes.of(halved.mesh, sharp)
     layers = spokes.layers(widths) * ~sharp.vertices[edges[spokes.edge]].all(axis=1)

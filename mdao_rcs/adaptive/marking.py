@@ -1,0 +1,60 @@
+"""Where to refine next: the cuts and the strips that take away the most error for each unknown that they add."""
+
+import numpy as np
+
+from mdao_rcs.adaptive.meshes import AdaptiveMesh
+from mdao_rcs.arrays import Floats
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.refinement.strips import MOST_LAYERS, RATIO, Spokes
+
+# The share of its error that a triangle loses when it is cut in four, and an innermost strip with each new layer.
+_GAIN_OF_A_CUT, _GAINS_OF_LAYERS = 0.8, np.array([0.65, 0.2, 0.06])
+
+
+def refined(adaptive: AdaptiveMesh, shares: Floats, wanted: float, most_unknowns: float) -> AdaptiveMesh:
+    """The mesh without the `wanted` part of its error, or as near to that as fits. If nothing fits, the same one.
+
+    shares: (T,) of the error in each triangle of `adaptive.mesh`
+    """
+    base, graded, sharp = adaptive.base.mesh, adaptive.strips, adaptive.sharp
+    topology, count = base.topology, len(base.vertices)
+    spokes = Spokes.of(base, sharp)
+    tallest = spokes.tallest(count)
+    inner = np.minimum(tallest, adaptive.widths)
+
+    # The error of an innermost strip calls for one more layer. All other error calls for a cut of the base,
+    # and so does that at a corner, where the current is singular along the sharp edges too.
+    can_narrow = np.pad(inner > 2 * RATIO**MOST_LAYERS * tallest, (0, len(graded.mesh.vertices) - count))
+    hubs = adaptive.sharp_corners & can_narrow[graded.mesh.triangles]
+    triangle, corner = np.nonzero(hubs)
+    to_hubs = shares[triangle] / hubs.sum(axis=1)[triangle]
+    of_vertices = np.bincount(graded.mesh.triangles[triangle, corner], to_hubs, count)
+    at_corner = np.pad(sharp.corners, (0, len(can_narrow) - count))[graded.mesh.triangles].any(axis=1)
+    of_triangles = _spread(base, np.bincount(graded.source, shares * (~hubs.any(axis=1) | at_corner)))
+    gains = np.concatenate([_GAIN_OF_A_CUT * of_triangles, np.outer(_GAINS_OF_LAYERS, of_vertices).ravel()])
+
+    # Costs are in new vertices. One on a sharp edge brings spokes, each with a vertex for every layer.
+    in_strips = np.bincount(spokes.hub, spokes.layers(adaptive.widths), count)
+    of_sides = (1 + sharp.edges * in_strips[topology.edges].mean(axis=1)) / topology.valence
+    of_layers = np.bincount(spokes.hub, minlength=count).clip(min=1)
+    costs = np.concatenate([of_sides[topology.edge_of].sum(axis=1), np.tile(of_layers, len(_GAINS_OF_LAYERS))])
+
+    order = np.argsort(-gains / costs, kind="stable")[: np.count_nonzero(gains)]
+    taken = min(len(order), int(np.searchsorted(np.cumsum(gains[order]), wanted * shares.sum())) + 1)
+    while taken:
+        triangles, layers = np.split(np.bincount(order[:taken], minlength=len(gains)) > 0, [len(of_triangles)])
+        edges = np.bincount(topology.edge_of[triangles].ravel(), minlength=len(topology.edges)) > 0
+        layers = layers.reshape(-1, count).sum(axis=0)
+        finer = adaptive.cut(edges, np.where(layers > 0, inner * RATIO**layers, adaptive.widths))
+        added, room = (n - graded.mesh.unknowns for n in (finer.strips.mesh.unknowns, most_unknowns))
+        if added <= room:
+            return finer
+        taken = int(0.98 * taken * room / added)
+    return adaptive
+
+
+def _spread(mesh: Mesh, shares: Floats) -> Floats:
+    """Each triangle's share, (T,), evened out among its neighbours, so that whole areas are cut and not specks."""
+    corners = mesh.triangles.ravel()
+    around = np.bincount(corners, np.repeat(shares, 3)) / np.bincount(corners).clip(min=1)
+    return np.asarray(around[mesh.triangles].mean(axis=1))
