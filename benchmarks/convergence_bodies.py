@@ -1,5 +1,8 @@
 """The bodies on which adaptive refinement is measured, and a reference for each that does not come from it."""
 
+import json
+import subprocess
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -10,10 +13,13 @@ from scipy.constants import speed_of_light
 import mdao_rcs as rcs
 from benchmarks import austin, bodies, mie
 from mdao_rcs.adaptive.meshes import AdaptiveMesh
+from mdao_rcs.cases.inputs.names import BUILT_IN
+from mdao_rcs.cases.run.case import Case
+from mdao_rcs.cases.run.parametrizations import deformed
 from mdao_rcs.geometry.halve import halve
 from mdao_rcs.geometry.refinement.cuts import quartered
-from mdao_rcs.geometry.refinement.strips import RATIO, Spokes
 from mdao_rcs.geometry.refinement.origins import true_surface
+from mdao_rcs.geometry.refinement.strips import RATIO, Spokes
 
 INCH = 0.0254
 BOTH = [["VV"], ["HH"]]
@@ -33,6 +39,8 @@ class Body:
     looks: rcs.Looks = field(default_factory=lambda: LEVEL)
     fine: float = 24
     layers: int = 4
+    budget: int | None = None
+    tolerance: float = 3e-5
 
     def mesh(self, per_wavelength=10):
         return self.make(speed_of_light / self.frequency / per_wavelength)
@@ -42,7 +50,7 @@ class Body:
         uniform = AdaptiveMesh.on(self.finest(), "")
         tallest = Spokes.of(uniform.base.mesh, uniform.sharp).tallest(len(uniform.widths))
         mesh = replace(uniform, widths=np.where(tallest > 0, tallest * RATIO**self.layers, np.inf)).mesh
-        return rcs.solve(mesh, self.frequency, self.looks, solver="fft", tolerance=3e-5).amplitude
+        return rcs.solve(mesh, self.frequency, self.looks, solver="fft", tolerance=self.tolerance).amplitude
 
     def finest(self):
         return true_surface(self.mesh(self.fine))
@@ -86,5 +94,26 @@ SMOOTH = {
         rcs.bistatic((90, 0), 90, np.arange(0, 181, 3.0), BOTH),
     ),
     "almond": Body(lambda edge: rcs.shapes.almond(edge, symmetry="y"), 3.5e9, fine=32, layers=3),
-    "aircraft": Given(aircraft, 2.58e9, layers=1),
+    "aircraft": Given(aircraft, 2.58e9, layers=1, budget=14_000),
 }
+
+
+def optimum(folder):
+    """The design that `almond-7ghz` ends on, seen from its null and from around it."""
+    run = folder / "almond-7ghz"
+    if not (run / "summary.json").exists():
+        subprocess.run(
+            [sys.executable, "-m", "mdao_rcs.cases", "optimize", "almond-7ghz", "-o", run], check=True
+        )
+    case, design = (
+        Case.read(BUILT_IN["almond-7ghz"]),
+        json.loads((run / "summary.json").read_text())["design"],
+    )
+
+    def make(edge):
+        return deformed(
+            case.parametrization, rcs.shapes.almond(edge, symmetry="y"), np.array(design["shape"])
+        )
+
+    looks = rcs.monostatic(np.arange(80, 101, 1.0), 180, "VV")
+    return Body(make, 7e9, looks, fine=26, layers=2, budget=16_000, tolerance=3e-6)

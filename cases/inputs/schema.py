@@ -58,6 +58,7 @@ Fraction = Annotated[float, Field(gt=0, lt=1)]
 Count = Annotated[int, Field(ge=0)]
 Ascending = AfterValidator(_ascending)
 Layers = Annotated[list[int], Listed]
+Strips = Annotated[int, BeforeValidator(checked_layers)]
 Coordinate = Annotated[float, BeforeValidator(quantities.coordinate)]
 Span = Annotated[list[Coordinate], Ascending]
 Point = Annotated[list[Coordinate], Field(min_length=3, max_length=3)]
@@ -107,7 +108,7 @@ class BodyTable(Table):
     file: str | None = None
     units: str | None = None
     edge: Distance | None = None
-    grading: Annotated[int, BeforeValidator(checked_layers)] | None = None
+    grading: Strips | None = None
     symmetry: Annotated[Literal["y"], AnyCase] | None = None
     keep: Annotated[list[str], BeforeValidator(checked_names)] | None = None
     axes: str | None = None
@@ -222,6 +223,7 @@ class WingTable(Table):
     stations: Annotated[int, Field(ge=1, le=20)] = 3
     panels: Annotated[list[Annotated[int, Field(ge=2, le=50)]], Field(min_length=2, max_length=2)] = [2, 12]
     edge: Distance = Length(wavelengths=1 / 10)
+    grading: Strips | None = None
     counts_per_db: Positive = 5.0
 
 

@@ -31,7 +31,7 @@ def wing_model(table: WingTable, mesh: WingMesh, start: Floats) -> Any:
 
 def loft(table: WingTable, design: Floats, edge: float) -> WingMesh:
     problem = evaluated(_geometry(table, design))
-    return WingMesh(problem.get_val("lattice"), problem.get_val("t_over_c"), edge)
+    return WingMesh(problem.get_val("lattice"), problem.get_val("t_over_c"), edge, table.grading or 0)
 
 
 def evaluated(model: Any) -> Any:

@@ -109,8 +109,8 @@ def refinements(
         elif solution.solver_excess > 1:
             reason = f"a tolerance of {given_tolerance:g} is too loose for it. Leave the tolerance out"
             break
-        finer = refined(current, 
-            solution.error_shares, np.clip(1 - _AIM / solution.excess, _LEAST, _MOST), budget
+        finer = refined(
+            current, solution.error_shares, np.clip(1 - _AIM / solution.excess, _LEAST, _MOST), budget
         )
         unknowns = current.mesh.unknowns
         if finer is current or (1 + _WORTHWHILE) * unknowns > budget:

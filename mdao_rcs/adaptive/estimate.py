@@ -22,7 +22,7 @@ from mdao_rcs.parallel.team import Team
 # An error that falls as hᵖ is 1 / (1 − 2⁻ᵖ) times its change when h is halved. At a free edge p is 1, the least
 # that it can be. On a smooth surface whose facets cut through it, p is about 3.
 _AT_SHARP_EDGES, _ELSEWHERE = 2.0, 8 / 7
-# The estimate is this many times the extrapolated error of the amplitude's size, plus this share of the sizes of
+# The estimate is this many times the extrapolated error of the amplitude's size, plus this share of the norm of
 # its complex parts, whose phases and whose cancelling are less sure.
 _MARGIN, _OF_PARTS = 1.1, 0.3
 # The FFT operator errs by up to this share of its tolerance times the strong echoes. It may take the second share
@@ -47,8 +47,13 @@ class MeshPair:
     @property
     def bends(self) -> Floats:
         """(T,) about the angle by which each triangle's quarters turn from it, or the share by which they grow."""
-        whole, quarters = area_vectors(self.mesh.corners), area_vectors(self.quarters.corners).reshape(-1, 4, 3)
-        bends = np.linalg.norm(quarters - whole[:, None] / 4, axis=2).sum(axis=1) / np.linalg.norm(whole, axis=1)
+        whole, quarters = (
+            area_vectors(self.mesh.corners),
+            area_vectors(self.quarters.corners).reshape(-1, 4, 3),
+        )
+        bends = np.linalg.norm(quarters - whole[:, None] / 4, axis=2).sum(axis=1) / np.linalg.norm(
+            whole, axis=1
+        )
         return np.asarray(bends + 1e-6)
 
 
@@ -68,7 +73,13 @@ class EstimatedSolution(Solution):
     """
 
     def __init__(
-        self, team: Team, meshes: MeshPair, frequency: float, looks: Looks, goal: Goal, options: dict[str, Any]
+        self,
+        team: Team,
+        meshes: MeshPair,
+        frequency: float,
+        looks: Looks,
+        goal: Goal,
+        options: dict[str, Any],
     ) -> None:
         equations = (options[name] for name in ("formulation", "alpha", "quadrature"))
         job = Job(Equations.of(meshes.quarters, frequency, *equations), np.zeros((0, 6)), team=team)
@@ -89,7 +100,6 @@ class EstimatedSolution(Solution):
             changes = self._changes(job, solver)
             parts = self._parts(changes, meshes.singular)
             self.error: Floats = _extrapolated(self.amplitude, parts) + noise
-            self._dbg = parts, noise
             excess = goal.excess(self.amplitude, self.error, strong)
             weights = (excess if excess.any() else self.error / allowed) / allowed
             self.error_shares = self._shares(changes, meshes, parts, weights, weights * allowed)
@@ -103,7 +113,9 @@ class EstimatedSolution(Solution):
         surface = self._team.shared(Surface.of(fine.mesh, fine.wavenumber, fine.alpha, fine.combined))
         problem, operator = Problem(fine, surface), choose_operator(job, solver, self.fit_tolerance)
         ends = self._derivatives.sources, self._derivatives.receivers
-        return [change_on_quarters(self._problem, system, problem, operator, ends) for system in self._systems]
+        return [
+            change_on_quarters(self._problem, system, problem, operator, ends) for system in self._systems
+        ]
 
     def _parts(self, changes: list[Change], singular: Booleans) -> Complexes:
         """(3, looks) the change of each amplitude: by the facets, by currents at sharp edges, and by the others."""
@@ -135,11 +147,9 @@ def _normalised(shares: Floats) -> Floats:
 
 def _extrapolated(amplitude: Complexes, parts: Complexes) -> Floats:
     """The error of each |amplitude|, from the parts of its change on the quarters."""
-    sizes = np.abs(parts)
-    sharpness = sizes[1] / np.maximum(sizes[1] + sizes[2], np.finfo(float).tiny)
-    factor = _ELSEWHERE + (_AT_SHARP_EDGES - _ELSEWHERE) * sharpness
-    in_size = np.abs(np.abs(amplitude + factor * parts.sum(axis=0)) - np.abs(amplitude))
-    return np.asarray(_MARGIN * in_size + _OF_PARTS * factor * sizes.sum(axis=0))
+    errors = parts * np.array([[_ELSEWHERE], [_AT_SHARP_EDGES], [_ELSEWHERE]])
+    in_size = np.abs(np.abs(amplitude + errors.sum(axis=0)) - np.abs(amplitude))
+    return np.asarray(_MARGIN * in_size + _OF_PARTS * np.linalg.norm(errors, axis=0))
 
 
 def _strong_echo(mesh: Mesh, wavenumber: float, amplitude: Complexes) -> float:

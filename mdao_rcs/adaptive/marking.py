@@ -37,12 +37,16 @@ def refined(adaptive: AdaptiveMesh, shares: Floats, wanted: float, most_unknowns
     in_strips = np.bincount(spokes.hub, spokes.layers(adaptive.widths), count)
     of_sides = (1 + sharp.edges * in_strips[topology.edges].mean(axis=1)) / topology.valence
     of_layers = np.bincount(spokes.hub, minlength=count).clip(min=1)
-    costs = np.concatenate([of_sides[topology.edge_of].sum(axis=1), np.tile(of_layers, len(_GAINS_OF_LAYERS))])
+    costs = np.concatenate(
+        [of_sides[topology.edge_of].sum(axis=1), np.tile(of_layers, len(_GAINS_OF_LAYERS))]
+    )
 
     order = np.argsort(-gains / costs, kind="stable")[: np.count_nonzero(gains)]
     taken = min(len(order), int(np.searchsorted(np.cumsum(gains[order]), wanted * shares.sum())) + 1)
     while taken:
-        triangles, layers = np.split(np.bincount(order[:taken], minlength=len(gains)) > 0, [len(of_triangles)])
+        triangles, layers = np.split(
+            np.bincount(order[:taken], minlength=len(gains)) > 0, [len(of_triangles)]
+        )
         edges = np.bincount(topology.edge_of[triangles].ravel(), minlength=len(topology.edges)) > 0
         layers = layers.reshape(-1, count).sum(axis=0)
         finer = adaptive.cut(edges, np.where(layers > 0, inner * RATIO**layers, adaptive.widths))

@@ -89,7 +89,7 @@ class Source:
             self._check_ending(cells, mesh)
         if len(cells.midsides):
             logger.info(
-                "The elements are of second order. Their mid-side nodes guide a remeshing or a refinement, and no more"
+                "The elements are of second order. Their mid-side nodes guide remeshing and refinement alone"
             )
             mesh = with_midsides(mesh, points[cells.midsides])
         return mesh, points[cells.midsides]

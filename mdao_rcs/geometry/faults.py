@@ -14,7 +14,7 @@ from mdao_rcs.geometry.features import angles, bends, heights
 from mdao_rcs.geometry.gaps import narrow_gaps, open_seams, small_holes
 from mdao_rcs.geometry.intersections import crossings, describe_crossings
 from mdao_rcs.geometry.mesh import Mesh
-from mdao_rcs.geometry.refinement.origins import Refined
+from mdao_rcs.geometry.refinement.origins import Graded, Refined
 from mdao_rcs.geometry.refinement.strips import in_strips
 from mdao_rcs.geometry.rims import Rims
 from mdao_rcs.geometry.topology import Topology
@@ -117,8 +117,11 @@ class _Search:
         return describe_enclosed(self._mesh, enclosed, "There are") if enclosed.any() else None
 
     def slivers(self) -> str | None:
-        if self._given.origin and isinstance(self._given.origin[0], Refined):
+        origin = self._given.origin and self._given.origin[0]
+        if isinstance(origin, Refined):
             return None
+        if isinstance(origin, Graded):
+            return _Search(origin.without_strips(self._given)).slivers()
         if not (slivers := _slivers(self._mesh, self._wedges)).any():
             return None
         return (
@@ -155,6 +158,5 @@ def _slivers(whole: Mesh, wedges: Wedges) -> Booleans:
     is_corner[vertex[bend < _SHARP]] = False
     is_end = (is_line & is_corner[topology.edges].all(axis=1))[topology.edge_of]
     stands_on_end = (is_end & (lengths < 2 * heights(corners)[:, None])).any(axis=1)
-    thin &= ~(runs_along & on_line[whole.triangles].all(axis=1)) & ~stands_on_end
-    thin[thin] = ~in_strips(whole, corners[thin])
-    return thin
+    on_narrow_face = (runs_along & on_line[whole.triangles].all(axis=1)) | stands_on_end
+    return np.asarray(thin & ~on_narrow_face & ~in_strips(whole, thin))

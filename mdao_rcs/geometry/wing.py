@@ -8,6 +8,7 @@ from mdao_rcs.arrays import Floats, Numbers
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry import checks, wing_grid
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.refinement.grading import checked_layers
 from mdao_rcs.geometry.refinement.origins import Known
 from mdao_rcs.geometry.remesh import require_affordable
 from mdao_rcs.inputs import finite, positive
@@ -20,6 +21,7 @@ class WingMesh(Mesh):
               first or last column in y = 0, as OpenAeroStruct has it
     t_over_c: thickness over chord: one number, or one for each of the ny − 1 strips
     edge:     the length in metres that no step along the span or the chord is to pass
+    grading:  a number of narrow strips along the trailing edge, as `grade` would add, but tied to the lattice too
 
     A vertex keeps its shares of the span and the chord. It lies at
 
@@ -28,12 +30,12 @@ class WingMesh(Mesh):
     with three constant sparse maps. N is as long as the chord and square to it, and has no y.
     """
 
-    def __init__(self, lattice: ArrayLike, t_over_c: ArrayLike, edge: float) -> None:
+    def __init__(self, lattice: ArrayLike, t_over_c: ArrayLike, edge: float, grading: int = 0) -> None:
         self.lattice = _checked_lattice(lattice)
         self.t_over_c = _checked_thickness(t_over_c, self.lattice.shape[1] - 1)
         edge = positive("edge", edge, "metres")
         require_affordable(2 * _area(self.lattice), edge)
-        grid = wing_grid.WingGrid.of(self.lattice, self.t_over_c, edge)
+        grid = wing_grid.WingGrid.of(self.lattice, self.t_over_c, edge, checked_layers(grading))
         self.mean_map, self.chord_map, self.rise_map = _maps(grid, self.lattice)
         super().__init__(self.loft(self.lattice, self.t_over_c), grid.triangles, symmetry="y")
         edges, middles = self.topology.edges, grid.between(self.topology.edges)

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array, diags_array
 
 from mdao_rcs.arrays import Floats, Integers
 from mdao_rcs.geometry.mirror import with_image
+from mdao_rcs.geometry.refinement.strips import RATIO
 
 # The steps along a chord at its leading and trailing ends, over the step in its middle. Currents peak there.
 _LEADING, _TRAILING = 0.15, 0.4
@@ -32,10 +33,10 @@ class WingGrid:
     tip: float
 
     @classmethod
-    def of(cls, lattice: Floats, t_over_c: Floats, edge: float) -> "WingGrid":
+    def of(cls, lattice: Floats, t_over_c: Floats, edge: float, grading: int) -> "WingGrid":
         chords = np.linalg.norm(lattice[-1] - lattice[0], axis=1)
         columns = _stations(lattice, chords, t_over_c, edge)
-        rows = [_shares(chord, edge) for chord in np.interp(columns, np.arange(len(chords)), chords)]
+        rows = [_shares(chord, edge, grading) for chord in np.interp(columns, np.arange(len(chords)), chords)]
         heights = [np.pad(half_thickness(row[1:-1]), 1) for row in rows[:-1]] + [np.zeros_like(rows[-1])]
         starts = np.cumsum([0, *map(len, rows)])
         bands = [
@@ -84,13 +85,17 @@ def _stations(lattice: Floats, chords: Floats, t_over_c: Floats, edge: float) ->
     return np.asarray(np.interp(np.append(places, reach[-1]), reach, outward))
 
 
-def _shares(chord: float, edge: float) -> Floats:
-    """Shares of a chord in steps of at most `edge`: part of a cosine wave, so closer toward both ends."""
+def _shares(chord: float, edge: float, grading: int) -> Floats:
+    """Shares of a chord in steps of at most `edge`: part of a cosine wave, so closer toward both ends.
+
+    The last step is cut into `grading` strips more.
+    """
     first, last = np.arcsin(_LEADING), np.pi - np.arcsin(_TRAILING)
     radius = chord / (np.cos(first) - np.cos(last))
     steps = max(int(np.ceil(radius * (last - first) / edge)), _FEWEST_STEPS)
     x = np.cos(first) - np.cos(np.linspace(first, last, steps + 1))
-    return np.asarray(x / x[-1])
+    strips = x[-1] - (x[-1] - x[-2]) * RATIO ** np.arange(1, grading + 1)
+    return np.asarray(np.insert(x, -1, strips) / x[-1])
 
 
 def _band(inner: Floats, outer: Floats, closes: bool) -> Integers:

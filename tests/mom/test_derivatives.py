@@ -20,6 +20,8 @@ BODIES = {
     "plate": rcs.shapes.plate(1, 1, 0.2),
     "finned box": bodies.finned_box(0.5),
     "half finned box": bodies.finned_box(0.5, "y"),
+    "graded plate": rcs.grade(rcs.shapes.plate(1, 1, 0.34), 3),
+    "graded half finned box": rcs.grade(bodies.finned_box(0.5, "y"), 2),
 }
 
 

@@ -39,6 +39,15 @@ def assert_same_everywhere(array):
     assert len(set(WORLD.allgather(array.tobytes()))) == 1
 
 
+def converges_as_serial():
+    mesh = bodies.finned_box(0.25, "y")
+    shared, alone = (rcs.converge(mesh, 1e8, LOOKS, 0.3, comm=comm) for comm in (WORLD, None))
+    assert shared.mesh.unknowns == alone.mesh.unknowns > mesh.unknowns
+    np.testing.assert_allclose(shared.amplitude, alone.amplitude, rtol=1e-8)
+    np.testing.assert_allclose(shared.error, alone.error, rtol=0.1)
+    assert_same_everywhere(shared.error_db)
+
+
 def same_as_serial():
     cases = [
         (rcs.shapes.almond(0.022), LOOKS),

@@ -63,6 +63,10 @@ def test_any_number_of_ranks_gives_the_serial_answer(ranks):
     )
 
 
+def test_two_ranks_refine_a_mesh_as_one_does():
+    assert_jobs_pass(2, "converges_as_serial")
+
+
 def test_two_ranks_each_hold_their_share_of_the_fft_operator():
     assert_jobs_pass(2, "fft_is_shared_out", "one_rank_may_ask_for_currents")
 

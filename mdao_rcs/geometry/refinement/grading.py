@@ -6,7 +6,7 @@ import numpy as np
 
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh, require_mesh
-from mdao_rcs.geometry.refinement.origins import Parent
+from mdao_rcs.geometry.refinement.origins import Graded
 from mdao_rcs.geometry.refinement.sharp import Sharp
 from mdao_rcs.geometry.refinement.strips import MOST_LAYERS, RATIO, Spokes, strips
 
@@ -29,7 +29,7 @@ def grade(mesh: Mesh, layers: int = 2) -> Mesh:
     logger.info(
         "Grading toward sharp edges took %s unknowns to %s", f"{mesh.unknowns:,}", f"{graded.unknowns:,}"
     )
-    return graded.with_origin(Parent(mesh))
+    return graded.with_origin(Graded(mesh))
 
 
 def checked_layers(layers: object) -> int:

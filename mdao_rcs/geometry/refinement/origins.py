@@ -72,7 +72,13 @@ def formula_of(mesh: Mesh) -> Formula | None:
     if mesh.origin is None or not np.array_equal(mesh.origin[1], mesh.vertices):
         return None
     origin = mesh.origin[0]
-    return formula_of(origin.mesh) if isinstance(origin, Parent) else origin if isinstance(origin, Formula) else None
+    return (
+        formula_of(origin.mesh)
+        if isinstance(origin, Parent)
+        else origin
+        if isinstance(origin, Formula)
+        else None
+    )
 
 
 def known(patches: Patches, name: str) -> Mesh:
@@ -127,12 +133,19 @@ class Parent:
         return steps[: len(mesh.vertices)], steps[count + topology.find(mesh.topology.edges)]
 
 
+class Graded(Parent):
+    """The same, for a mesh that is its parent with strips, and begins with its vertices."""
+
+    def without_strips(self, mesh: Mesh) -> Mesh:
+        return self.mesh.moved(mesh.vertices[: len(self.mesh.vertices)])
+
+
 def _lines(mesh: Mesh) -> Integers:
     return np.flatnonzero((mesh.topology.valence != 2) | (creases(mesh) > SHARP))
 
 
 def _followed(patches: Patches, mesh: Mesh, sizes: Floats) -> Patches:
-    """The smooth surface through the moved vertices, plus what that missed before the move, turned as the facets were."""
+    """The smooth surface through the moved vertices, plus what it missed before the move, turned with the facets."""
     first, topology = patches.mesh, mesh.topology
     missed = patches.bulges - smooth_bulges(first, sizes, creased_like=mesh)
     # A reflection changes the winding, so the corners are taken in one order.

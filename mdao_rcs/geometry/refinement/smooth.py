@@ -1,7 +1,7 @@
 """A smooth surface through a mesh's vertices that keeps its creases, corners and flat faces.
 
-Each vertex gives each of its edges the parabola that leaves it along the surface, or along the crease, and ends at
-the edge's other vertex. The edge takes the mean of its two parabolas. Normals are weighted so as to be exact on a
+Each vertex gives each of its edges the arc that leaves it along the surface, or along the crease, and ends at
+the edge's other vertex. The edge takes the mean of its two arcs. Normals are weighted so as to be exact on a
 sphere (Max, 1999), and tangents so as to be exact on a circle.
 """
 
@@ -15,7 +15,7 @@ from mdao_rcs.geometry.mesh import Mesh
 _ONE_SIDED = 1e-3
 # A face or a line that is this many times as wide as its neighbour is flat or straight, and the neighbour a fillet.
 _WIDER = 3.0
-# Each row of cells along a tube is a flat face. So a face must be this many times as wide as in remeshing to stay flat.
+# Each row of cells along a tube is a flat face. So to stay flat, a face must be this much wider than in remeshing.
 _ROWS = 2.0
 
 
@@ -62,7 +62,7 @@ def _across_faces(mesh: Mesh, model: Mesh, is_line: Booleans, is_corner: Boolean
     total, weight = np.zeros((len(is_line), 3)), np.zeros(len(is_line))
     for arms, sides in (ahead, [2, 0, 1]), (behind, [1, 2, 0]):
         edges = topology.edge_of[:, sides]
-        np.add.at(total, edges, (-trust * np.vecdot(arms, normals) / 4)[..., None] * normals)
+        np.add.at(total, edges, trust[..., None] * _arc(arms, np.vecdot(arms, normals)[..., None] * normals))
         np.add.at(weight, edges, trust)
     return np.asarray(total / np.maximum(weight, 1e-300)[:, None])
 
@@ -76,8 +76,14 @@ def _along_lines(points: Floats, features: Features) -> Floats:
     shares = arms * ((_WIDER**2 * squares > squares[:, ::-1]) / squares)[..., None]
     tangents = _unit(shares[:, 1] - shares[:, 0])[:, None]
     total = np.zeros((len(lines), 3))
-    np.add.at(total, pairs, (np.vecdot(arms, tangents)[..., None] * tangents - arms) / 4)
+    np.add.at(total, pairs, _arc(arms, arms - np.vecdot(arms, tangents)[..., None] * tangents))
     return np.asarray(total / np.bincount(pairs.ravel(), minlength=len(lines)).clip(min=1)[:, None])
+
+
+def _arc(chords: Floats, drops: Floats) -> Floats:
+    """The bulges of circular arcs whose far ends lie these `drops` off their tangents at the near ends."""
+    cosine = np.sqrt((1 - np.vecdot(drops, drops) / np.vecdot(chords, chords)).clip(min=0.5))
+    return np.asarray(-drops / (2 * cosine * (1 + cosine))[..., None])
 
 
 def _unit(vectors: Floats) -> Floats:

@@ -11,7 +11,6 @@ from scipy.spatial import KDTree
 
 from mdao_rcs.arrays import Booleans, Floats, Integers
 from mdao_rcs.geometry.editing.draft import incidence
-from mdao_rcs.geometry.features import longest_sides
 from mdao_rcs.geometry.guide import Guide
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.refinement.cuts import Nested, cut
@@ -20,9 +19,8 @@ from mdao_rcs.geometry.refinement.sharp import Sharp
 RATIO = 0.3
 # With more, the innermost strip would be over a thousand times as long as it is wide.
 MOST_LAYERS = 5
-# A strip's thin triangles lie within the first share of their sharp edge's length from it, and are no longer than
-# the second.
-_BESIDE, _AS_LONG = 0.5, 2.0
+# A strip's thin triangles lie within this share of their sharp edge's length from it, and this angle of it.
+_CLOSE, _ASKEW = 0.5, np.radians(20)
 
 
 @dataclass(frozen=True)
@@ -81,16 +79,28 @@ def strips(mesh: Mesh, sharp: Sharp, widths: Floats) -> Nested:
     return halved.cut(edge, np.where(edges[edge, 0] == spokes.hub[spoke], fractions, 1 - fractions))
 
 
-def in_strips(mesh: Mesh, corners: Floats) -> Booleans:
-    """Which of some thin triangles of a mesh, (m, 3, 3), could be those of its strips, whoever made them.
+def in_strips(mesh: Mesh, thin: Booleans) -> Booleans:
+    """Which of a mesh's `thin` triangles, (T,), could be those of its strips, whoever made them.
 
-    Such a one lies close beside a sharp edge that is about as long, or has a corner close to a tip.
+    Such a one lies close beside a sharp edge or a tip, and runs along that edge or is far shorter. Wider triangles
+    are near.
     """
-    sharp, length = Sharp.of(mesh), longest_sides(corners)
+    sharp, corners, points = Sharp.of(mesh), mesh.corners.real[thin], mesh.vertices.real
     ends, is_tip = mesh.topology.edges[sharp.edges], sharp.vertices.copy()
     is_tip[ends] = False
-    gaps, line = Guide(mesh.vertices.real[ends[:, [0, 1, 1]]]).distance(corners.reshape(-1, 3))
-    along = np.append(mesh.edge_lengths[sharp.edges], 0)[line].reshape(-1, 3).max(axis=1)
-    beside = (gaps.reshape(-1, 3).max(axis=1) < _BESIDE * along) & (length < _AS_LONG * along)
-    to_tips = np.min(KDTree(mesh.vertices.real[is_tip]).query(corners)[0], axis=1)
-    return np.asarray(beside | ((to_tips > 0) & (to_tips < _BESIDE * length)))
+    sides = corners[:, [1, 2, 0]] - corners
+    longest = sides[np.arange(len(sides)), np.vecdot(sides, sides).argmax(axis=1)]
+    length, centres = np.linalg.norm(longest, axis=1), corners.mean(axis=1)
+
+    gap, line = Guide(points[ends[:, [0, 1, 1]]]).distance(centres)
+    edge = np.vstack([points[ends[:, 1]] - points[ends[:, 0]], np.zeros(3)])[line]
+    along = np.linalg.norm(edge, axis=1)
+    is_parallel = np.abs(np.vecdot(longest, edge)) > np.cos(_ASKEW) * length * along
+    beside = (gap < _CLOSE * along) & (is_parallel | (length < _CLOSE * along))
+    to_tip = np.min(KDTree(points[is_tip]).query(corners)[0], axis=1)
+    has_wider = KDTree(mesh.corners.real[~thin].mean(axis=1)).query(centres)[0] < 2 * np.maximum(
+        along, length
+    )
+    found = np.zeros(len(thin), dtype=bool)
+    found[thin] = (beside | ((to_tip > 0) & (to_tip < _CLOSE * length))) & has_wider
+    return found

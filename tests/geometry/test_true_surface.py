@@ -1,0 +1,139 @@
+"""The surface that refinement follows, from each kind of origin, against closed forms."""
+
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
+
+import mdao_rcs as rcs
+from benchmarks import bodies
+from mdao_rcs.adaptive.meshes import AdaptiveMesh
+from mdao_rcs.geometry.features import angles
+from mdao_rcs.geometry.halve import halve
+from mdao_rcs.geometry.refinement.cuts import quartered
+from mdao_rcs.geometry.refinement.origins import GUESSED, formula_of, surface_name, true_surface
+from mdao_rcs.geometry.remesh import remesh, subdivide
+from mdao_rcs.geometry.wing_grid import half_thickness
+from tests.aero.wings import trapezoid
+from tests.geometry.cad_bodies import frustum
+from tests.geometry.test_curved import quadratic_sphere
+from tests.gmsh_models import export
+
+BALL = rcs.shapes.sphere(1, 0.35)
+
+
+def bare(mesh):
+    return rcs.Mesh(mesh.vertices, mesh.triangles, mesh.symmetry)
+
+
+def refined(mesh, times=2):
+    """With vertices all over its true surface."""
+    patches = true_surface(mesh)
+    for _ in range(times):
+        patches = patches.over(quartered(patches.mesh))
+    return patches.chords().mesh
+
+
+def off_the_sphere(points, radius=1):
+    return np.abs(np.linalg.norm(points, axis=1) / radius - 1).max()
+
+
+@pytest.mark.parametrize(
+    ("mesh", "name"),
+    [
+        (BALL, "the shape's formula"),
+        (bare(BALL), GUESSED),
+        (bare(rcs.shapes.sphere(1, 0.35, symmetry="y")), GUESSED),
+        (halve(bodies.askew(BALL)), "the shape's formula"),
+        (remesh(bare(rcs.shapes.sphere(1, 0.15)), 0.35), GUESSED),
+        (pickle.loads(pickle.dumps(subdivide(BALL))), "the shape's formula"),
+    ],
+)
+def test_facets_of_a_sphere_lead_back_to_the_sphere(mesh, name):
+    assert off_the_sphere(mesh.corners.mean(axis=1)) > 9e-3
+    assert off_the_sphere(refined(mesh).vertices) < 1e-3
+    assert surface_name(mesh) == name
+
+
+@pytest.mark.parametrize("shape", [rcs.shapes.almond, rcs.shapes.ogive])
+def test_lifted_facets_hold_the_volume_that_chords_tend_to(shape):
+    finest, coarse = (shape(edge, symmetry="y") for edge in (0.002, 0.004))
+    volume = (4 * finest.volume - coarse.volume) / 3
+    mesh = shape(0.012, symmetry="y")
+    assert mesh.volume < 0.99 * volume
+    assert AdaptiveMesh.on(true_surface(mesh), "").mesh.volume == pytest.approx(volume, rel=1e-3)
+
+
+@given(st.integers(0, 999))
+def test_the_surface_follows_a_stretch_a_turn_and_a_reflection(seed):
+    random = np.random.default_rng(seed)
+    matrix = Rotation.random(rng=random).as_matrix() * random.uniform(0.8, 1.25, 3) * random.choice([-1, 1])
+    points = refined(BALL.moved(BALL.vertices @ matrix + 5), 1).vertices
+    assert off_the_sphere((points - 5) @ np.linalg.inv(matrix)) < 3e-3
+
+
+@pytest.mark.parametrize("mesh", [frustum(20, 3), frustum(20, 3, top=0), remesh(frustum(64, 3), 0.3)])
+def test_cylinders_and_cones_are_rounded_but_keep_their_rims_and_flat_ends(mesh):
+    fine, top = refined(mesh), np.hypot(*mesh.vertices[mesh.vertices[:, 2].argmax(), :2]).round()
+    radius, z = np.hypot(*fine.vertices[:, :2].T), fine.vertices[:, 2]
+    wall = (z > 1e-9) & (z < 3 - 1e-9)
+    assert (z.min(), z.max()) == pytest.approx((0, 3), abs=1e-9)
+    assert radius[wall] == pytest.approx(1 + (top - 1) * z[wall] / 3, abs=2e-3 if top else 1e-2)
+
+
+def test_a_flat_face_between_fillets_stays_flat():
+    turn = np.radians(np.arange(0, 91, 15))
+    corner = 1 + 0.1 * np.exp(1j * turn)
+    ring = np.concatenate([corner * 1j**n + (1j ** (n + 1)) for n in range(4)])
+    points = [[[p.real, p.imag, z] for p in ring] for z in (0, 2)]
+    k, count = np.arange(len(ring)), len(ring)
+    after = (k + 1) % count
+    tube = rcs.Mesh(
+        np.concatenate(points),
+        np.vstack([np.c_[k, after, k + count], np.c_[after, after + count, k + count]]),
+    )
+    assert np.abs(refined(tube).vertices[:, :2]).max() == pytest.approx(1.1, abs=1e-6)
+
+
+def test_a_faceted_body_keeps_even_its_gentle_creases():
+    assert not true_surface(bare(remesh(frustum(16, 3), 0.08))).is_curved
+    assert not true_surface(bare(bodies.askew(bodies.finned_box(0.25)))).is_curved
+
+
+def test_a_wings_surface_is_its_section():
+    mesh = rcs.WingMesh(trapezoid(sweep=0, taper=1), 0.1, 0.6)
+    x, y, z = refined(mesh).vertices.T
+    assert np.abs(z[y > -4]) == pytest.approx(0.3 * half_thickness(x[y > -4].clip(0) / 3), abs=3e-4)
+
+
+def test_mid_side_nodes_are_followed_with_and_without_remeshing(cad):
+    name = quadratic_sphere(cad, MeshSizeMin=0.05, MeshSizeMax=0.05)
+    for mesh in rcs.read_mesh(name), rcs.read_mesh(name, edge=0.03, symmetry="y"):
+        assert "mid-side nodes" in surface_name(mesh)
+        assert off_the_sphere(refined(mesh).vertices, 0.1) < 4e-3
+
+
+@pytest.mark.parametrize("options", [{}, {"symmetry": "y", "axes": "zxy", "grading": 2}])
+def test_a_cad_model_is_followed_along_its_faces_and_its_rims(cad, options):
+    cad.addCylinder(0, 0, 0, 0, 0, 200, 50)
+    cad.synchronize()
+    mesh = rcs.read_mesh(export("tube.step"), edge=0.03, **options)
+    points = refined(mesh).vertices[:, [1, 2, 0] if options else [0, 1, 2]]
+    radius, wall = np.hypot(*points[:, :2].T), np.abs(points[:, 2] - 0.1) < 0.1 - 1e-6
+    assert surface_name(mesh) == "the CAD model"
+    assert radius[wall] == pytest.approx(0.05, rel=1e-3)
+    assert refined(mesh).volume == pytest.approx(np.pi * 0.05**2 * 0.2, rel=2e-3)
+
+
+@given(st.integers(0, 999))
+def test_cuts_at_random_stay_closed_shapely_and_on_the_formula(seed):
+    mesh, random = rcs.shapes.sphere(1, 0.6, symmetry="y"), np.random.default_rng(seed)
+    adaptive = AdaptiveMesh.on(true_surface(mesh), "", formula_of(mesh))
+    for _ in range(3):
+        adaptive = adaptive.cut(random.random(len(adaptive.base.bulges)) < 0.1, adaptive.widths)
+    assert off_the_sphere(adaptive.base.mesh.vertices) < 1e-9
+    assert adaptive.mesh.closed.all()
+    assert angles(adaptive.mesh.corners).min() > angles(mesh.corners).min() / 3
