@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from mdao_rcs.cases.inputs.case_file import read_settings
+from mdao_rcs.cases.inputs.names import BUILT_IN
 from mdao_rcs.cases.run import folder as files
 from mdao_rcs.cases.run.case import Case
 from mdao_rcs.cases.run.checkpoint import Checkpoint, changes
@@ -20,6 +22,8 @@ def open_checkpoint(case: Case, folder: Path, resume: bool) -> Checkpoint:
         checkpoint = Checkpoint.read(folder)
         # A box that is drawn around the mesh changes with it.
         may_change = {"contents.mesh"} | (set() if _has_box_file(case) else {"contents.ffd"})
+        if _is_built_in(case):  # A later release may mesh it otherwise.
+            may_change |= {"body.edge", "body.grading"}
         changed = set(changes(checkpoint.case, statement))
         if "contents.mesh" in changed and changed <= may_change and checkpoint.source in (None, case.source):
             _require_same_baseline(case, checkpoint)
@@ -36,6 +40,10 @@ def open_checkpoint(case: Case, folder: Path, resume: bool) -> Checkpoint:
     checkpoint = Checkpoint.open(folder, statement, resume)
     checkpoint.source = case.source
     return checkpoint
+
+
+def _is_built_in(case: Case) -> bool:
+    return case.name in BUILT_IN and case.settings == read_settings(BUILT_IN[case.name])
 
 
 def _has_box_file(case: Case) -> bool:

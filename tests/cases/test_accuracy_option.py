@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import mdao_rcs as rcs
 from mdao_rcs.cases.inputs import quantities
+from mdao_rcs.cases.inputs.names import BUILT_IN
 from mdao_rcs.cases.report.sweep_chart import sweep_chart
 from mdao_rcs.cases.run.case import Case
 from tests.cases.tools import command
@@ -103,3 +104,20 @@ def test_a_case_is_graded_on_each_of_its_meshes():
     assert f"{body.mesh.unknowns:,}" in command("check", "case.toml").out
     Path("case.toml").write_text("format = 1\n" + text.replace("grading = 1", "grading = true"))
     assert "number of strips" in command("check", "case.toml").err
+
+
+def test_a_built_in_case_opens_a_run_from_before_it_was_graded(monkeypatch):
+    text = (
+        BUILT_IN["cube"]
+        .read_text()
+        .replace("500 MHz", "100 MHz")
+        .replace("iterations = 15", "iterations = 1")
+    )
+    graded = text.replace("60 mm", "0.34")
+    monkeypatch.setitem(BUILT_IN, "cube", Path("cube.toml").absolute())
+    Path("cube.toml").write_text(text.replace("60 mm", "0.25").replace("grading = 1", ""))
+    assert command("optimize", "cube", "-o", "run").status == 0
+    Path("cube.toml").write_text(graded)
+    Path("mine.toml").write_text(graded)
+    assert "body.edge" in command("optimize", "mine.toml", "-o", "run", "--resume").err
+    assert "already finished" in command("optimize", "cube", "-o", "run", "--resume").err

@@ -110,7 +110,7 @@ def test_a_sector_through_zero_is_no_gap():
         ("almond-7ghz", 28, 12_600),
         ("almond-14ghz", 28, 50_000),
         ("almond-sector", 84, None),
-        ("cube", 3, 8_100),
+        ("cube", 3, 7_800),
     ],
 )
 def test_init_copies_out_a_built_in_case_that_reads_without_warning(name, variables, whole_unknowns):

@@ -153,7 +153,7 @@ def test_a_run_short_of_memory_is_delivered_unverified(monkeypatch):
 
 def test_the_cubes_dimensions_lower_its_rcs_and_keep_its_volume():
     Path("cube.toml").write_text(
-        BUILT_IN["cube"].read_text().replace("48 mm", "0.2").replace("500 MHz", "150 MHz")
+        BUILT_IN["cube"].read_text().replace("60 mm", "0.25").replace("500 MHz", "150 MHz")
     )
     summary = optimize("cube.toml")
     length, width, height = summary["design"]["dimensions"]
