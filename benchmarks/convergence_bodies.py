@@ -11,7 +11,7 @@ import numpy as np
 from scipy.constants import speed_of_light
 
 import mdao_rcs as rcs
-from benchmarks import austin, bodies, mie
+from benchmarks import bodies, mie, validation
 from mdao_rcs.adaptive.meshes import AdaptiveMesh
 from mdao_rcs.cases.inputs.names import BUILT_IN
 from mdao_rcs.cases.run.case import Case
@@ -21,7 +21,6 @@ from mdao_rcs.geometry.refinement.cuts import quartered
 from mdao_rcs.geometry.refinement.origins import true_surface
 from mdao_rcs.geometry.refinement.strips import RATIO, Spokes
 
-INCH = 0.0254
 BOTH = [["VV"], ["HH"]]
 LEVEL, FROM_ABOVE = (rcs.monostatic(theta, np.arange(0, 181, 3.0), BOTH) for theta in (90, 75))
 _OUT = np.linspace(1, 0, 7)
@@ -73,14 +72,12 @@ class Given(Body):
 
 @cache
 def aircraft(_):
-    return halve(austin.body("Closed-Duct_PRIME_model_meshAA.inp", 9.1875 / 592.763, units="m"))
+    return halve(validation.aircraft("inp", "m"))
 
 
 SHARP = {
-    "sheet": Body(lambda edge: rcs.shapes.plate(10.5 * INCH, 6 * INCH, edge, symmetry="y"), 2.56e9, fine=32),
-    "thick plate": Body(
-        lambda edge: rcs.shapes.box(INCH * np.array([0.064, 10.5, 6]), edge, symmetry="y"), 2.56e9
-    ),
+    "sheet": Body(validation.sheet, 2.56e9, fine=32),
+    "thick plate": Body(validation.thick_plate, 2.56e9),
     "cube": Body(lambda edge: rcs.shapes.box(1, edge, symmetry="y"), 3e8, FROM_ABOVE, layers=3),
     "thin wing": Body(lambda edge: rcs.WingMesh(_LATTICE, 0.04, edge), 1e8, FROM_ABOVE, fine=32, layers=3),
     "finned box": Body(
@@ -89,11 +86,11 @@ SHARP = {
 }
 SMOOTH = {
     "sphere": Sphere(
-        lambda edge: rcs.shapes.sphere(0.3, edge, symmetry="y"),
+        validation.sphere,
         5e8,
         rcs.bistatic((90, 0), 90, np.arange(0, 181, 3.0), BOTH),
     ),
-    "almond": Body(lambda edge: rcs.shapes.almond(edge, symmetry="y"), 3.5e9, fine=32, layers=3),
+    "almond": Body(validation.almond, 3.5e9, fine=32, layers=3),
     "aircraft": Given(aircraft, 2.58e9, layers=1, budget=14_000),
 }
 
@@ -111,9 +108,7 @@ def optimum(folder):
     )
 
     def make(edge):
-        return deformed(
-            case.parametrization, rcs.shapes.almond(edge, symmetry="y"), np.array(design["shape"])
-        )
+        return deformed(case.parametrization, validation.almond(edge), np.array(design["shape"]))
 
     looks = rcs.monostatic(np.arange(80, 101, 1.0), 180, "VV")
     return Body(make, 7e9, looks, fine=26, layers=2, budget=16_000, tolerance=3e-6)

@@ -7,10 +7,13 @@ import sys
 import warnings
 
 import numpy as np
+from scipy.constants import speed_of_light
 
 import mdao_rcs as rcs
 from benchmarks import austin
 from benchmarks.harness import EDGE, IMAGES, table
+from mdao_rcs.adaptive.meshes import AdaptiveMesh
+from mdao_rcs.geometry.refinement.origins import true_surface
 
 INCH = 0.0254
 
@@ -20,39 +23,92 @@ def aircraft(suffix, units):
     return austin.body(f"Closed-Duct_PRIME_model_meshAA.{suffix}", 9.1875 / 592.763, units=units)
 
 
-BODIES = [
-    ("sphere, 10 MHz", "I.A.s2.f1", lambda: rcs.shapes.sphere(0.3, 0.018, symmetry="y")),
-    ("sphere, 320 MHz", "I.A.s2.f6", lambda: rcs.shapes.sphere(0.3, 0.018, symmetry="y")),
-    ("sheet, 2.56 GHz", "II.A.sx1.f9", lambda: rcs.shapes.plate(10.5 * INCH, 6 * INCH, 0.004, symmetry="y")),
-    (
-        "thick plate, 2.56 GHz",
-        "II.B.sx1.f9",
-        lambda: rcs.shapes.box(INCH * np.array([0.064, 10.5, 6]), 0.006, symmetry="y"),
-    ),
-    ("almond, 3.5 GHz", "III.A.s1.fx1", lambda: rcs.shapes.almond(0.0085, symmetry="y")),
-    ("almond, 7 GHz", "III.A.s1.fx3", lambda: rcs.shapes.almond(EDGE, symmetry="y")),
-    ("PRIME aircraft (.inp), 2.58 GHz", "IV.A.s1.fx1", lambda: aircraft("inp", "m")),
-    ("PRIME aircraft (.unv), 2.58 GHz", "IV.A.s1.fx1", lambda: aircraft("unv", "in")),
+def sheet(edge):
+    return rcs.shapes.plate(10.5 * INCH, 6 * INCH, edge, symmetry="y")
+
+
+def thick_plate(edge):
+    return rcs.shapes.box(INCH * np.array([0.064, 10.5, 6]), edge, symmetry="y")
+
+
+def sphere(edge):
+    return rcs.shapes.sphere(0.3, edge, symmetry="y")
+
+
+def almond(edge):
+    return rcs.shapes.almond(edge, symmetry="y")
+
+
+def plain(mesh, frequency, looks):
+    return rcs.solve(mesh, frequency, looks)
+
+
+def graded(mesh, frequency, looks):
+    return rcs.solve(rcs.grade(mesh), frequency, looks)
+
+
+def converged(mesh, frequency, looks, **options):
+    """On no more than 13,000 unknowns of the whole body."""
+    return rcs.converge(mesh, frequency, looks, budget=6550, **options)
+
+
+def converged_efie(mesh, frequency, looks):
+    return converged(mesh, frequency, looks, formulation="efie")
+
+
+def lifted(mesh, frequency, looks):
+    """The mesh that `converge` begins with."""
+    return rcs.solve(AdaptiveMesh.on(true_surface(mesh), "").mesh, frequency, looks, solver="fft")
+
+
+# The title, the suite's name, the mesh for an edge length, that length, and the solver. Each name's last is drawn.
+ROWS = [
+    ("sphere, 10 MHz", "I.A.s2.f1", sphere, 0.018, plain),
+    ("sphere, 320 MHz", "I.A.s2.f6", sphere, 0.0937, plain),
+    ("sphere, 320 MHz", "I.A.s2.f6", sphere, 0.0937, converged),
+    ("sphere, 320 MHz", "I.A.s2.f6", sphere, 0.018, plain),
+    ("sheet, 2.56 GHz", "II.A.sx1.f9", sheet, 0.0117, plain),
+    ("sheet, 2.56 GHz", "II.A.sx1.f9", sheet, 0.004, plain),
+    ("sheet, 2.56 GHz", "II.A.sx1.f9", sheet, 0.0117, graded),
+    ("thick plate, 2.56 GHz", "II.B.sx1.f9", thick_plate, 0.0117, plain),
+    ("thick plate, 2.56 GHz", "II.B.sx1.f9", thick_plate, 0.0117, graded),
+    ("almond, 3.5 GHz", "III.A.s1.fx1", almond, 0.0085, plain),
+    ("almond, 7 GHz", "III.A.s1.fx3", almond, EDGE, plain),
+    ("almond, 7 GHz", "III.A.s1.fx3", almond, EDGE, converged),
+    ("almond, 7 GHz", "III.A.s1.fx3", almond, EDGE, converged_efie),
+    ("almond, 7 GHz", "III.A.s1.fx3", almond, 0.0024, lifted),
+    ("PRIME aircraft (.unv), 2.58 GHz", "IV.A.s1.fx1", lambda _: aircraft("unv", "in"), None, plain),
+    ("PRIME aircraft (.inp), 2.58 GHz", "IV.A.s1.fx1", lambda _: aircraft("inp", "m"), None, plain),
 ]
 
 
-def compare(title, name, make, patterns):
-    mesh, references, measured = make(), austin.curves(name), austin.curves(name, "meas.m1")
-    looks = austin.looks(references[0], bistatic=name.startswith("I.A"))
-    dbsm = rcs.solve(mesh, references[0].frequency, looks).dbsm
-    # The aircraft's second file gives the same curves, and is not drawn again.
-    patterns.setdefault(name, austin.Pattern(title.replace(" (.inp)", ""), references, dbsm, measured))
-    return title, f"{mesh.whole().unknowns:,}", *(f"{error:.3f}" for error in austin.errors(references, dbsm))
+def compare(title, name, make, edge, how, patterns):
+    mesh, references, measured = make(edge), austin.curves(name), austin.curves(name, "meas.m1")
+    frequency, edge = references[0].frequency, edge or mesh.edge_lengths.mean()
+    solution = how(mesh, frequency, austin.looks(references[0], bistatic=name.startswith("I.A")))
+    pattern = austin.Pattern(title.replace(" (.inp)", ""), references, solution.dbsm, measured)
+    patterns.setdefault(name, []).append(pattern)
+    length, errors = (
+        f"{1e3 * edge:.3g} mm, λ/{speed_of_light / frequency / edge:.0f}",
+        austin.errors(references, solution.dbsm),
+    )
+    return title, length, how.__name__, f"{solution.mesh.whole().unknowns:,}", *(f"{e:.3f}" for e in errors)
 
 
 def main():
     if not austin.FOLDER.is_dir():
         return f"skipped: the reference data is not in {austin.FOLDER}. Set MDAO_RCS_DATA to its folder"
     # The sphere at 10 MHz is warned of for the sake of thin bodies, which it is not.
-    warnings.filterwarnings("ignore", ".*thin bodies", rcs.AccuracyWarning)
+    warnings.filterwarnings("ignore", ".*(thin bodies|budget)", rcs.AccuracyWarning)
     patterns = {}
-    table(["body", "unknowns", "VV error, dB", "HH error, dB"], (compare(*body, patterns) for body in BODIES))
-    return austin.draw(list(patterns.values()), IMAGES / "validation.png")
+    header = ["body", "edge", "mesh", "unknowns", "VV error, dB", "HH error, dB"]
+    table(header, (compare(*row, patterns) for row in ROWS))
+    *others, finest = (pattern.dbsm.reshape(2, -1) for pattern in patterns["III.A.s1.fx3"])
+    table(
+        ["7 GHz almond, from its last row: VV, dB", "HH, dB"],
+        (np.abs(d - finest).mean(axis=1) for d in others),
+    )
+    return austin.draw([each[-1] for each in patterns.values()], IMAGES / "validation.png")
 
 
 if __name__ == "__main__":

@@ -90,7 +90,7 @@ def refinements(
     current = _first_mesh(mesh, wavelength, budget, facets)
 
     def solved(adaptive: AdaptiveMesh) -> EstimatedSolution:
-        singular = adaptive.sharp_corners.any(axis=1)
+        singular = np.asarray(adaptive.sharp_corners.any(axis=1))
         meshes = MeshPair(adaptive.mesh, adaptive.quartered(), singular, adaptive.surface_name)
         solution = team.make(EstimatedSolution, meshes, frequency, looks, goal, options)
         log.info(

@@ -44,7 +44,7 @@ class Goal:
         return np.asarray((1 - 10 ** (-self.accuracy / 20)) * np.maximum(np.abs(amplitude), lowest))
 
     def excess(self, amplitude: Complexes, error: Floats, strong: float) -> Floats:
-        """Each look's error over what it is allowed; zero if the look is surely under the floor, or if all are nulls."""
+        """Each look's error over what it is allowed; zero if it is surely under the floor, or if all are nulls."""
         if np.abs(amplitude).max() < DEEPEST * strong:
             return np.zeros(len(error))
         matters = np.abs(amplitude) + error >= max(self.lowest(amplitude), DEEPEST * strong)

@@ -30,7 +30,7 @@ def refined(adaptive: AdaptiveMesh, shares: Floats, wanted: float, most_unknowns
     to_hubs = shares[triangle] / hubs.sum(axis=1)[triangle]
     of_vertices = np.bincount(graded.mesh.triangles[triangle, corner], to_hubs, count)
     at_corner = np.pad(sharp.corners, (0, len(can_narrow) - count))[graded.mesh.triangles].any(axis=1)
-    of_triangles = _spread(base, np.bincount(graded.source, shares * (~hubs.any(axis=1) | at_corner)))
+    of_triangles = _spread(base, graded.summed(shares * (~hubs.any(axis=1) | at_corner)))
     gains = np.concatenate([_GAIN_OF_A_CUT * of_triangles, np.outer(_GAINS_OF_LAYERS, of_vertices).ravel()])
 
     # Costs are in new vertices. One on a sharp edge brings spokes, each with a vertex for every layer.

@@ -88,5 +88,5 @@ class AdaptiveMesh:
     @cached_property
     def _lift(self) -> Patches:
         """What takes the chords to facets that cut through the surface. It is linear over each of the base's."""
-        lift = self.base.lift(np.bincount(self.strips.source, self._chords.volumes))
+        lift = self.base.lift(self.strips.summed(self._chords.volumes))
         return replace(Patches.flat(self.base.mesh), steps=lift).over(self.strips)

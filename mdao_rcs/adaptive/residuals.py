@@ -101,10 +101,11 @@ def _skeleton(weights: Complexes) -> tuple[Integers, Complexes]:
     """A few of the columns, and the mixes, (few, columns), that make them all from those."""
     upper, order = qr(weights, mode="r", pivoting=True)
     strengths = np.abs(np.diagonal(upper))
-    rank = np.count_nonzero(strengths > _INTERPOLATION * strengths[0])
-    if not rank:
-        return order[:1], np.zeros((1, len(order)), dtype=complex)
-    return order[:rank], solve_triangular(upper[:rank, :rank], upper[:rank])[:, np.argsort(order)]
+    rank = int(np.count_nonzero(strengths > _INTERPOLATION * strengths[0]))
+    mixes = np.zeros((max(rank, 1), len(order)), dtype=complex)
+    if rank:
+        mixes[:, order] = solve_triangular(upper[:rank, :rank], upper[:rank])
+    return order[: len(mixes)].astype(np.int64), mixes
 
 
 def _prolongation(coarse: Problem, basis: Basis, fine: Problem, fine_basis: Basis) -> Map:
@@ -116,7 +117,7 @@ def _prolongation(coarse: Problem, basis: Basis, fine: Problem, fine_basis: Basi
     # Functions share a half only at a junction, and the others need no solve.
     gram = csc_array(functions.T @ functions)
     shared = np.flatnonzero(np.diff(gram.indptr) > 1)
-    inverse = (eye_array(fine_basis.size) / gram.diagonal()).tolil()
+    inverse: Map = (eye_array(fine_basis.size) / gram.diagonal()).tolil()
     if len(shared):
         inverse[np.ix_(shared, shared)] = spsolve(
             gram[shared][:, shared], eye_array(len(shared), format="csc")

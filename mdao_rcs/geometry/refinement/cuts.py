@@ -21,6 +21,10 @@ class Nested:
     mesh: Mesh
     source: Integers
 
+    def summed(self, values: Floats) -> Floats:
+        """Values on its triangles, added up in each of the coarser mesh's."""
+        return np.asarray(np.bincount(self.source, values), float)
+
     def cut(self, edges: Integers, fractions: Floats) -> "Nested":
         """The same, after one more `cut`."""
         finer = cut(self.mesh, edges, fractions)
