@@ -74,7 +74,7 @@ def deliver(case: Case, checkpoint: Checkpoint, result: Result, folder: Path) ->
 
 def _on_the_finer_mesh(case: Case, result: Result, folder: Path) -> dict[str, Any]:
     optimum = deformed(case.parametrization, result.finer, np.array(result.stage.best.design))
-    rcs.write_mesh(folder / files.REFINED, optimum.whole())
+    rcs.write_mesh(folder / files.REFINED, optimum)
     radar, between = Radar.of(case.settings), Radar.of(case.settings, between=True)
     baseline, band = radar.measure(result.finer)
     figures: dict[str, Any] = {

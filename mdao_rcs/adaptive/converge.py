@@ -109,14 +109,10 @@ def refinements(
         elif solution.solver_excess > 1:
             reason = f"a tolerance of {given_tolerance:g} is too loose for it. Leave the tolerance out"
             break
-        finer = refined(
-            current, solution.error_shares, np.clip(1 - _AIM / solution.excess, _LEAST, _MOST), budget
-        )
+        finer = refined(current, solution.shares, np.clip(1 - _AIM / solution.excess, _LEAST, _MOST), budget)
         unknowns = current.mesh.unknowns
         if finer is current or (1 + _WORTHWHILE) * unknowns > budget:
-            reason = (
-                f"the budget of {budget:,} unknowns is spent. Raise it, or ask for less or a higher floor"
-            )
+            reason = f"the budget of {budget:,} unknowns is spent. Raise it, or relax the accuracy or the floor"
             break
         try:
             current, solution = finer, solved(finer)
@@ -147,8 +143,9 @@ def _first_mesh(mesh: Mesh, wavelength: float, budget: int, facets: bool) -> Ada
         surface, name = true_surface(mesh, _USUAL_EDGE * wavelength), surface_name(mesh)
     if name == GUESSED and surface.is_curved:
         log.warning(
-            "The mesh is bare facets, so it is refined toward %s, up to %.2g m off them. To keep the facets as they "
-            "are, give facets=True or --facets.",
+            "The mesh is bare facets, so it is refined toward %s, up to %.2g m off them. That surface is a "
+            "guess, whose own error is not in the estimate. To keep the facets as they are, give facets=True or "
+            "--facets.",
             *(name, surface.farthest),
         )
     elif surface.is_curved:

@@ -67,6 +67,7 @@ class EstimatedSolution(Solution):
     converged:    whether those looks have the accuracy that was asked for
     surface:      in words, the surface that the mesh follows
 
+    shares:        (2, T) `error_shares` in two parts: the facets' and the currents'
     excess:        the largest ratio of a look's error to what it is allowed
     solver_excess: the part of that which is the solver's, and which no mesh can take away
     fit_tolerance: the solver's tolerance that suits the accuracy
@@ -102,7 +103,8 @@ class EstimatedSolution(Solution):
             self.error: Floats = _extrapolated(self.amplitude, parts) + noise
             excess = goal.excess(self.amplitude, self.error, strong)
             weights = (excess if excess.any() else self.error / allowed) / allowed
-            self.error_shares = self._shares(changes, meshes, parts, weights, weights * allowed)
+            self.shares = self._shares(changes, meshes, parts, weights, weights * allowed)
+        self.error_shares: Floats = self.shares.sum(axis=0)
         self.error_db = error_in_db(self.amplitude, self.error)
         self.worst_db, self.surface = goal.worst(self.amplitude, self.error_db), meshes.surface_name
         self.excess, self.solver_excess = float(excess.max()), float((noise / allowed)[excess.argmax()])
@@ -137,8 +139,9 @@ class EstimatedSolution(Solution):
             terms = sum((c.by_triangle(some) for c in changes), np.zeros((len(shares), len(some)), complex))
             shares += np.abs(self._team.summed(terms)) @ weights[some]
         facets, at_edges, elsewhere = np.abs(parts[:, looks]) @ weights[looks]
-        kinds = (meshes.bends, facets), (meshes.singular, at_edges), (~meshes.singular, elsewhere)
-        return _normalised(np.sum([total * _normalised(shares * where) for where, total in kinds], axis=0))
+        of_currents = at_edges * _normalised(shares * meshes.singular)
+        of_currents += elsewhere * _normalised(shares * ~meshes.singular)
+        return _normalised(np.array([facets * _normalised(shares * meshes.bends), of_currents]))
 
 
 def _normalised(shares: Floats) -> Floats:

@@ -14,7 +14,7 @@ _GAIN_OF_A_CUT, _GAINS_OF_LAYERS = 0.8, np.array([0.65, 0.2, 0.06])
 def refined(adaptive: AdaptiveMesh, shares: Floats, wanted: float, most_unknowns: float) -> AdaptiveMesh:
     """The mesh without the `wanted` part of its error, or as near to that as fits. If nothing fits, the same one.
 
-    shares: (T,) of the error in each triangle of `adaptive.mesh`
+    shares: (2, T) of the error in each triangle of `adaptive.mesh`: the facets' and the currents'
     """
     base, graded, sharp = adaptive.base.mesh, adaptive.strips, adaptive.sharp
     topology, count = base.topology, len(base.vertices)
@@ -27,10 +27,12 @@ def refined(adaptive: AdaptiveMesh, shares: Floats, wanted: float, most_unknowns
     can_narrow = np.pad(inner > 2 * RATIO**MOST_LAYERS * tallest, (0, len(graded.mesh.vertices) - count))
     hubs = adaptive.sharp_corners & can_narrow[graded.mesh.triangles]
     triangle, corner = np.nonzero(hubs)
-    to_hubs = shares[triangle] / hubs.sum(axis=1)[triangle]
-    of_vertices = np.bincount(graded.mesh.triangles[triangle, corner], to_hubs, count)
+    hub, (of_facets, of_currents) = graded.mesh.triangles[triangle, corner], shares
+    # A first strip also takes the facets round a tight rim. No strip mends the chords along a curved one.
+    to_hubs = of_currents[triangle] + of_facets[triangle] * np.isinf(adaptive.widths[hub])
+    of_vertices = np.bincount(hub, to_hubs / hubs.sum(axis=1)[triangle], count)
     at_corner = np.pad(sharp.corners, (0, len(can_narrow) - count))[graded.mesh.triangles].any(axis=1)
-    of_triangles = _spread(base, graded.summed(shares * (~hubs.any(axis=1) | at_corner)))
+    of_triangles = _spread(base, graded.summed(of_facets + of_currents * (~hubs.any(axis=1) | at_corner)))
     gains = np.concatenate([_GAIN_OF_A_CUT * of_triangles, np.outer(_GAINS_OF_LAYERS, of_vertices).ravel()])
 
     # Costs are in new vertices. One on a sharp edge brings spokes, each with a vertex for every layer.

@@ -15,6 +15,7 @@ from mdao_rcs.errors import InputError, warn
 from mdao_rcs.files.cad import mesh_cad
 from mdao_rcs.files.cells import Cells
 from mdao_rcs.files.formats import reader_of
+from mdao_rcs.files.lifted import has_remark
 from mdao_rcs.files.selection import axes_matrix, checked_names, kept
 from mdao_rcs.files.text import read_bytes
 from mdao_rcs.files.units import metres_in
@@ -23,7 +24,7 @@ from mdao_rcs.geometry.curved import curved, with_midsides
 from mdao_rcs.geometry.faults import warn_of_faults
 from mdao_rcs.geometry.halve import halve
 from mdao_rcs.geometry.mesh import Mesh
-from mdao_rcs.geometry.refinement.origins import Parent, known
+from mdao_rcs.geometry.refinement.origins import LiftedFacets, Parent, known
 from mdao_rcs.geometry.remesh import remesh
 from mdao_rcs.geometry.repair import chosen_steps
 from mdao_rcs.geometry.repair import repair as repaired
@@ -70,7 +71,9 @@ class Source:
                 assert cells.surface is not None
                 surface = cells.surface if self._axes is None else cells.surface.turned(self._axes)
                 return self._halved(
-                    self._repaired(cells)[0].with_origin(Parent(known(surface, "the CAD model")))
+                    self._repaired(cells)[0].with_origin(
+                        Parent(known(surface, "the CAD model"), lifted=surface.is_curved)
+                    )
                 )
         if edge is None:
             return self._as_given
@@ -87,6 +90,8 @@ class Source:
             cells = self._reader(Path(self._path))
             mesh, points = self._repaired(cells if self._keep is None else kept(cells, self._keep))
             self._check_ending(cells, mesh)
+        if has_remark(Path(self._path)):
+            mesh = mesh.with_origin(LiftedFacets())
         if len(cells.midsides):
             logger.info(
                 "The elements are of second order. Their mid-side nodes guide remeshing and refinement alone"

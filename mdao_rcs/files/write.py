@@ -7,6 +7,7 @@ from pathlib import Path
 from mdao_rcs.arrays import Numbers
 from mdao_rcs.errors import InputError
 from mdao_rcs.files.atomic import atomic_path
+from mdao_rcs.files.lifted import add_remark
 from mdao_rcs.files.region_names import labelled_parts
 from mdao_rcs.files.units import metres_in
 from mdao_rcs.files.writers import Surface, write_gmsh, write_nastran, write_stl, write_vtu
@@ -42,3 +43,5 @@ def write_mesh(
             write_vtu(temporary, surface, point_data or {}, cell_data or {})
         else:
             _WRITERS[suffix](temporary, surface)
+        if mesh.is_lifted:
+            add_remark(temporary, suffix)

@@ -55,7 +55,7 @@ def halve(mesh: Mesh, *, outline: Mesh | None = None) -> Mesh:
         loose = np.isin(used, straddling) | (used >= len(vertices))
         half = keeping_volume(partial(tidied, half, parted.size[used], loose), mesh.volume, _SLACK)
     warn_of_volume("Halving", mesh, half, "Export the body with smaller facets, or solve it whole.")
-    return half.with_origin(Parent(mesh))
+    return half.with_origin(Parent(mesh, mesh.is_lifted or half.is_lifted))
 
 
 def _without_grazing(mesh: Mesh, vertices: Floats) -> Floats:

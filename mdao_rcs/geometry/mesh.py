@@ -33,6 +33,10 @@ class Origin(Protocol):
     def name(self) -> str:
         """In words, such as "the CAD model"."""
 
+    @property
+    def lifted(self) -> bool:
+        """Whether the facets cut through that surface, so that their vertices lie off it."""
+
     def steps(self, mesh: "Mesh") -> tuple[Floats, Floats]:
         """From each vertex, (n, 3), and from the middle of each edge, (E, 3), to that surface."""
 
@@ -95,6 +99,11 @@ class Mesh:
         mesh._regions = self._regions | checked_regions(regions, len(self.triangles))
         mesh._whole, mesh._shared = None, _Shared(self._shared.unknowns)
         return mesh
+
+    @property
+    def is_lifted(self) -> bool:
+        """Whether the facets are known to cut through the true surface, as a CAD model's do."""
+        return self.origin is not None and self.origin[0].lifted
 
     def with_origin(self, origin: Origin) -> Self:
         """This mesh, as the facets of a known surface."""

@@ -53,7 +53,7 @@ def remesh(mesh: Mesh, edge: float, grading: int = 0) -> Mesh:
         100 * (result.area / area - 1),
     )
     warn_of_volume("Remeshing", mesh, result, "Use a shorter edge.")
-    return grade(result.with_origin(Parent(mesh, edge)), grading)
+    return grade(result.with_origin(Parent(mesh, result.is_lifted, edge)), grading)
 
 
 def _evened(draft: Draft) -> Draft:
@@ -64,7 +64,7 @@ def _evened(draft: Draft) -> Draft:
 
 def subdivide(mesh: Mesh) -> Mesh:
     """Split each triangle into four in its own plane. The vertices stay first, in their order."""
-    return quartered(mesh).mesh.with_origin(Parent(mesh))
+    return quartered(mesh).mesh.with_origin(Parent(mesh, mesh.is_lifted))
 
 
 def require_affordable(area: float, edge: float) -> None:

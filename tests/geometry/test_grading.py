@@ -123,7 +123,7 @@ def test_reading_and_remeshing_can_grade():
     assert remesh(rcs.read_mesh("box.stl"), 0.3, grading=1).unknowns == expected
 
 
-@pytest.mark.parametrize("layers", [-1, 6, 1.5, True, "2", None])
+@pytest.mark.parametrize("layers", [-1, 6, 1.5, np.nan, True, "2", None])
 def test_a_bad_number_of_layers_is_refused(layers):
     with pytest.raises(rcs.InputError, match="number of strips"):
         rcs.grade(BODIES["sheet"], layers)

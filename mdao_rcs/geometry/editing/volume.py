@@ -8,6 +8,7 @@ from mdao_rcs.errors import warn
 from mdao_rcs.geometry.editing.draft import Draft
 from mdao_rcs.geometry.editing.fit import fit
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.refinement.origins import Parent
 
 # A new mesh may differ in volume from the old one by this share.
 _TOLERANCE = 0.01
@@ -28,6 +29,7 @@ def keeping_volume(edit: Callable[[float], Draft], volume: float, slack: float =
     if not misses_volume(closer, volume) and len(closer.triangles) <= _MORE_TRIANGLES * len(mesh.triangles):
         return closer
     fitted = fit(draft, np.zeros((len(draft.origin.triangles), 3))).mesh()
+    fitted = fitted.with_origin(Parent(draft.origin, lifted=True))
     return closer if misses_volume(fitted, volume) and not misses_volume(closer, volume) else fitted
 
 

@@ -1,6 +1,7 @@
 """Grading a mesh toward its sharp edges."""
 
 import logging
+from numbers import Real
 
 import numpy as np
 
@@ -29,13 +30,13 @@ def grade(mesh: Mesh, layers: int = 2) -> Mesh:
     logger.info(
         "Grading toward sharp edges took %s unknowns to %s", f"{mesh.unknowns:,}", f"{graded.unknowns:,}"
     )
-    return graded.with_origin(Graded(mesh))
+    return graded.with_origin(Graded(mesh, mesh.is_lifted))
 
 
 def checked_layers(layers: object) -> int:
-    if isinstance(layers, bool) or not isinstance(layers, int | np.integer) or not 0 <= layers <= MOST_LAYERS:
+    if isinstance(layers, bool) or not isinstance(layers, Real) or layers not in range(MOST_LAYERS + 1):
         raise InputError(
             f"grading is a number of strips along each sharp edge, from 0 to {MOST_LAYERS}, not {layers!r}. "
             "Two suit most bodies"
         )
-    return int(layers)
+    return round(layers)

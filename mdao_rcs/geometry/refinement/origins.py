@@ -25,7 +25,7 @@ def true_surface(mesh: Mesh, size: float | None = None) -> Patches:
     """
     sizes = np.full(len(mesh.vertices), size) if size else local_sizes(mesh)
     if mesh.origin is None:
-        return Patches(mesh, np.zeros(mesh.vertices.shape), smooth_bulges(mesh, sizes))
+        return _guessed(mesh, sizes)
     origin, vertices = mesh.origin
     if np.array_equal(vertices, mesh.vertices):
         return Patches.through(mesh, *origin.steps(mesh))
@@ -44,6 +44,7 @@ class Formula:
 
     project: Callable[[Floats], Floats] | None = None
     name = "the shape's formula"
+    lifted = False
 
     def steps(self, mesh: Mesh) -> tuple[Floats, Floats]:
         project, points = self.project or np.asarray, mesh.pinned(mesh.vertices)
@@ -58,6 +59,7 @@ class Known:
     name: str
     at_vertices: Floats
     bulges: Floats
+    lifted = False
 
     def steps(self, mesh: Mesh) -> tuple[Floats, Floats]:
         return self.at_vertices, self.bulges + self.at_vertices[mesh.topology.edges].mean(axis=1)
@@ -65,6 +67,20 @@ class Known:
 
 class Refined(Known):
     """The same, for a mesh that an estimate of the error has shaped. Its thin triangles are meant."""
+
+    lifted = True
+
+
+@dataclass(frozen=True)
+class LiftedFacets:
+    """An `Origin` for facets that are only known to cut through their surface: a smooth one of the same volume."""
+
+    name = GUESSED
+    lifted = True
+
+    def steps(self, mesh: Mesh) -> tuple[Floats, Floats]:
+        swollen = _guessed(mesh, local_sizes(mesh))
+        return Known(self.name, -swollen.lift(swollen.volumes), swollen.bulges).steps(mesh)
 
 
 def formula_of(mesh: Mesh) -> Formula | None:
@@ -94,6 +110,7 @@ class Parent:
     """
 
     mesh: Mesh
+    lifted: bool
     size: float | None = None
 
     @property
@@ -121,16 +138,19 @@ class Parent:
         lines, theirs = _lines(whole), _lines(parent)
         on_lines = np.concatenate([np.unique(topology.edges[lines]), count + lines])
         guide = Guide(parent.vertices[parent.topology.edges[theirs][:, [0, 1, 1]]])
-        found, line = guide.nearest(points[on_lines], anywhere[on_lines], 0.0, _ON_A_LINE * reach[on_lines])
+        on_line, line = guide.nearest(points[on_lines], anywhere[on_lines], 0.0, _ON_A_LINE * reach[on_lines])
         is_on = np.zeros(len(points), dtype=bool)
         is_on[on_lines] = line >= 0
         is_on[count:] &= is_on[topology.edges].all(axis=1)
         triangle_of = np.unique(parent.topology.edge_of, return_index=True)[1] // 3
-        feet[is_on], owner[is_on] = found[is_on[on_lines]], triangle_of[theirs[line[is_on[on_lines]]]]
+        feet[is_on], owner[is_on] = on_line[is_on[on_lines]], triangle_of[theirs[line[is_on[on_lines]]]]
 
         steps, near = np.zeros(points.shape), owner >= 0
         steps[near] = feet[near] - points[near] + patches.at(owner[near], feet[near])
-        return steps[: len(mesh.vertices)], steps[count + topology.find(mesh.topology.edges)]
+        found = Patches.through(
+            mesh, steps[: len(mesh.vertices)], steps[count + topology.find(mesh.topology.edges)]
+        ).unfolded()
+        return Known(self.name, found.steps, found.bulges).steps(mesh)
 
 
 class Graded(Parent):
@@ -138,6 +158,10 @@ class Graded(Parent):
 
     def without_strips(self, mesh: Mesh) -> Mesh:
         return self.mesh.moved(mesh.vertices[: len(self.mesh.vertices)])
+
+
+def _guessed(mesh: Mesh, sizes: Floats) -> Patches:
+    return Patches(mesh, np.zeros(mesh.vertices.shape), smooth_bulges(mesh, sizes)).unfolded()
 
 
 def _lines(mesh: Mesh) -> Integers:
@@ -161,7 +185,7 @@ def _followed(patches: Patches, mesh: Mesh, sizes: Floats) -> Patches:
 
     steps = turned(patches.steps, mesh.triangles)
     bulges = smooth_bulges(mesh, sizes) + turned(missed, topology.edge_of)
-    return Patches.through(mesh, steps, bulges + steps[topology.edges].mean(axis=1))
+    return Patches.through(mesh, steps, bulges + steps[topology.edges].mean(axis=1)).unfolded()
 
 
 def _frames(corners: Floats) -> Floats:

@@ -1,6 +1,7 @@
 """A curved surface as one quadratic patch over each triangle of a mesh."""
 
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 
@@ -15,6 +16,10 @@ from mdao_rcs.geometry.refinement.cuts import Nested, barycentric, cut
 
 # The share of the body's size that a file's rounding may account for.
 _ROUNDING = 1e-6
+# Seen along its facet's normal, a patch keeps this share of its area everywhere. Those that still do not after so
+# many attempts are made flat.
+_LEAST_AREA, _ATTEMPTS = 0.2, 8
+_TURNS = [1, 2, 0], [2, 0, 1]
 
 
 @dataclass(frozen=True)
@@ -84,6 +89,25 @@ class Patches:
         """The same surface over a mesh with a vertex in the middle of these edges, (E,), in their order."""
         chosen = np.flatnonzero(edges)
         return self.over(cut(self.mesh, chosen, np.full(len(chosen), 0.5)))
+
+    def unfolded(self) -> "Patches":
+        """Flattened wherever a patch would fold over, as one that was found near a coarse tip may."""
+        mesh, steps, bulges = self.mesh, self.steps.copy(), self.bulges.copy()
+        corners, edge_of = mesh.corners, mesh.topology.edge_of
+        normals = area_vectors(corners)
+        for attempt in count():
+            moved, sides = corners + steps[mesh.triangles], 4 * bulges[edge_of]
+            # The patch's tangents at each corner, toward the next corner and toward the one before.
+            ahead, behind = (moved[:, to] - moved + sides[:, along] for to, along in (_TURNS, _TURNS[::-1]))
+            areas = np.concatenate([np.cross(ahead, behind) / 2, area_vectors(moved)[:, None]], axis=1)
+            folded = np.vecdot(areas, normals[:, None]).min(axis=1) < _LEAST_AREA * np.vecdot(
+                normals, normals
+            )
+            if not folded.any():
+                break
+            steps[mesh.triangles[folded]] *= 0.7 * (attempt < _ATTEMPTS)
+            bulges[edge_of[folded]] *= 0.7 * (attempt < _ATTEMPTS)
+        return Patches(mesh, steps, bulges)
 
     def whole(self) -> "Patches":
         """The same over `mesh.whole()`."""
