@@ -112,7 +112,9 @@ def refinements(
         finer = refined(current, solution.shares, np.clip(1 - _AIM / solution.excess, _LEAST, _MOST), budget)
         unknowns = current.mesh.unknowns
         if finer is current or (1 + _WORTHWHILE) * unknowns > budget:
-            reason = f"the budget of {budget:,} unknowns is spent. Raise it, or relax the accuracy or the floor"
+            reason = (
+                f"the budget of {budget:,} unknowns is spent. Raise it, or relax the accuracy or the floor"
+            )
             break
         try:
             current, solution = finer, solved(finer)

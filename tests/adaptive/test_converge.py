@@ -10,7 +10,8 @@ from scipy.constants import speed_of_light
 import mdao_rcs as rcs
 from benchmarks import bodies, mie
 from mdao_rcs.adaptive import estimate
-from mdao_rcs.adaptive.goal import error_in_db
+from mdao_rcs.adaptive.converge import refinements
+from mdao_rcs.adaptive.goal import Goal, error_in_db
 from mdao_rcs.geometry.polygons import area_vectors
 from mdao_rcs.geometry.remesh import subdivide
 
@@ -30,10 +31,12 @@ def mie_dbsm():
     return 20 * np.log10(np.abs(np.where(AROUND.polarization == "VV", across, within)))
 
 
-def assert_honest(solution, dbsm):
-    true = np.abs(solution.dbsm - dbsm)
-    assert np.mean(true <= solution.error_db) >= 0.9
-    assert np.median(solution.error_db) < 4 * np.median(true)
+def assert_honest(solutions, dbsm):
+    true, estimated = np.array([(np.abs(each.dbsm - dbsm), each.error_db) for each in solutions]).swapaxes(
+        0, 1
+    )
+    assert np.mean(true <= estimated, axis=1).min() >= 0.9
+    assert np.median(estimated) < 4 * np.median(true)
 
 
 @pytest.mark.parametrize("mesh", [bodies.finned_box(0.25, "y"), bodies.tee(0.25), BALL])
@@ -48,7 +51,8 @@ def test_the_residuals_tell_what_a_solve_on_the_quarters_gives(mesh, small, monk
 
 
 def test_a_sheet_converges_on_far_fewer_unknowns_than_uniform_refinement_needs():
-    solution = rcs.converge(SHEET, 1.5e8, LOOKS, accuracy=0.1)
+    steps = list(refinements(SHEET, 1.5e8, LOOKS, Goal(accuracy=0.1, floor=30)))
+    solution = steps[-1]
     reference = rcs.solve(rcs.grade(rcs.shapes.plate(1, 0.7, 0.05, symmetry="y"), 4), 1.5e8, LOOKS).dbsm
     uniform = rcs.solve(rcs.shapes.plate(1, 0.7, 0.025, symmetry="y"), 1.5e8, LOOKS)
     asked = reference > reference.max() - 30
@@ -56,7 +60,7 @@ def test_a_sheet_converges_on_far_fewer_unknowns_than_uniform_refinement_needs()
     assert np.abs(solution.dbsm - reference)[asked].max() < solution.error_db[asked].max() <= 0.1
     assert np.abs(uniform.dbsm - reference)[asked].max() > 0.1
     assert uniform.mesh.unknowns > 2 * solution.mesh.unknowns
-    assert_honest(solution, reference)
+    assert_honest(steps, reference)
 
 
 @pytest.mark.parametrize("is_bare", [False, True])
@@ -67,7 +71,7 @@ def test_a_sphere_converges_to_the_series_and_says_if_it_guessed_the_surface(is_
     assert solution.mesh.unknowns > mesh.unknowns
     assert solution.dbsm == pytest.approx(mie_dbsm(), abs=0.02)
     if not is_bare:  # No estimate can know how far a guess is from the body.
-        assert_honest(solution, mie_dbsm())
+        assert_honest([solution], mie_dbsm())
     assert ("smooth surface" in solution.surface) == is_bare
     assert any("facets=True" in r.message for r in caplog.records if r.levelno == logging.WARNING) == is_bare
 
@@ -78,10 +82,9 @@ def test_facets_can_be_kept_as_they_are():
     assert (solution.mesh.volume, solution.mesh.area) == pytest.approx((BALL.volume, BALL.area), rel=1e-12)
 
 
-def test_a_cube_of_twelve_triangles_gets_its_published_polarizability():
+def test_a_cube_of_a_few_triangles_gets_its_published_polarizability():
     """A conducting cube of side a has the electric polarizability 3.6442 a³, and the magnetic −1.6383 a³."""
-    corners = rcs.shapes.box(1, 1).corners
-    k, mesh = 0.05, bodies.welded(corners)
+    k, mesh = 0.05, bodies.welded(rcs.shapes.box(1, 1).corners)
     solution = rcs.converge(
         mesh, k * speed_of_light / (2 * np.pi), rcs.monostatic(), 0.05, formulation="efie"
     )

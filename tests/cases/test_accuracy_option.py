@@ -97,7 +97,9 @@ def test_a_budget_may_be_typed_in_any_usual_way(number):
 
 def test_a_case_is_graded_on_each_of_its_meshes():
     text = '[body]\nshape = "box"\nedge = 0.1\ngrading = 1\n[radar]\nfrequency = "300 MHz"\n[dimensions]\n'
-    Path("case.toml").write_text("format = 1\n" + text + "[[objective.sector]]\nphi = 180\n")
+    Path("case.toml").write_text(
+        "format = 1\n" + text + "min = 0.5\nmax = 2\n[[objective.sector]]\nphi = 180\n"
+    )
     body = Case.read(Path("case.toml")).body
     for each in body, body.finer():
         assert each.mesh.unknowns == rcs.grade(rcs.shapes.box(0.2, each.edge), 1).unknowns

@@ -2,6 +2,7 @@
 
 import pickle
 
+import meshio
 import numpy as np
 import pytest
 from hypothesis import given
@@ -11,10 +12,13 @@ from scipy.spatial.transform import Rotation
 import mdao_rcs as rcs
 from benchmarks import bodies
 from mdao_rcs.adaptive.meshes import AdaptiveMesh
+from mdao_rcs.geometry.faults import faults
 from mdao_rcs.geometry.features import angles
 from mdao_rcs.geometry.halve import halve
+from mdao_rcs.geometry.polygons import area_vectors
 from mdao_rcs.geometry.refinement.cuts import quartered
 from mdao_rcs.geometry.refinement.origins import GUESSED, formula_of, surface_name, true_surface
+from mdao_rcs.geometry.refinement.patches import Patches
 from mdao_rcs.geometry.remesh import remesh, subdivide
 from mdao_rcs.geometry.wing_grid import half_thickness
 from tests.aero.wings import trapezoid
@@ -72,7 +76,9 @@ def test_the_surface_follows_a_stretch_a_turn_and_a_reflection(seed):
     random = np.random.default_rng(seed)
     matrix = Rotation.random(rng=random).as_matrix() * random.uniform(0.8, 1.25, 3) * random.choice([-1, 1])
     points = refined(BALL.moved(BALL.vertices @ matrix + 5), 1).vertices
-    assert off_the_sphere((points - 5) @ np.linalg.inv(matrix)) < 3e-3
+    assert (
+        off_the_sphere((points - 5) @ np.linalg.inv(matrix)) < off_the_sphere(BALL.corners.mean(axis=1)) / 5
+    )
 
 
 @pytest.mark.parametrize("mesh", [frustum(20, 3), frustum(20, 3, top=0), remesh(frustum(64, 3), 0.3)])
@@ -137,3 +143,47 @@ def test_cuts_at_random_stay_closed_shapely_and_on_the_formula(seed):
     assert off_the_sphere(adaptive.base.mesh.vertices) < 1e-9
     assert adaptive.mesh.closed.all()
     assert angles(adaptive.mesh.corners).min() > angles(mesh.corners).min() / 3
+
+
+@pytest.mark.parametrize("suffix", ["stl", "vtu", "msh", "nas"])
+def test_facets_that_were_lifted_and_written_are_not_lifted_again(suffix):
+    lifted = AdaptiveMesh.on(true_surface(BALL), "").mesh.with_regions({"some": [0, 1]})
+    for mesh in lifted, BALL:
+        rcs.write_mesh(f"ball.{suffix}", mesh)
+        again = rcs.read_mesh(f"ball.{suffix}")
+        assert again.regions.keys() == mesh.regions.keys()
+        assert AdaptiveMesh.on(true_surface(again), "").mesh.volume == pytest.approx(4 / 3 * np.pi, rel=2e-3)
+
+
+@pytest.mark.parametrize("suffix", ["stl", "vtu", "msh"])
+def test_other_programs_read_past_the_remark(suffix):
+    lifted = AdaptiveMesh.on(true_surface(BALL), "").mesh
+    rcs.write_mesh(f"ball.{suffix}", lifted)
+    read = meshio.read(f"ball.{suffix}", "gmsh" if suffix == "msh" else None)
+    assert len(read.cells_dict["triangle"]) == len(lifted.triangles)
+
+
+def test_a_cad_models_tip_stays_sound_and_its_mesh_is_known_to_be_lifted(cad):
+    cad.addCone(170, 0, 0, 70, 0, 0, 25, 0)
+    cad.addCylinder(0, 0, 0, 170, 0, 0, 25)
+    cad.synchronize()
+    mesh = rcs.read_mesh(export("missile.step"), edge=0.03, symmetry="y")
+    assert mesh.is_lifted
+    assert not faults(refined(mesh), ["crossings", "coincident faces"])
+
+
+@given(st.integers(0, 999))
+def test_no_patch_is_left_folded(seed):
+    mesh, random = rcs.shapes.plate(1, 1, 0.3), np.random.default_rng(seed)
+    steps, bulges = (random.normal(0, 0.1, (len(each), 3)) for each in (mesh.vertices, mesh.topology.edges))
+    patches = Patches(mesh, steps, bulges).unfolded()
+    normals = area_vectors(patches.over(quartered(mesh)).chords().mesh.corners)
+    assert patches.is_curved
+    assert abs(np.sign(normals[:, 0]).mean()) == 1
+
+
+def test_a_discs_rim_is_lifted_to_its_area():
+    cone = frustum(24, 1, top=0)
+    disc = rcs.Mesh(cone.vertices * [1, 1, 0], cone.triangles[-24:])
+    assert disc.area < 0.99 * np.pi
+    assert AdaptiveMesh.on(true_surface(disc), "").mesh.area == pytest.approx(np.pi, rel=3e-4)

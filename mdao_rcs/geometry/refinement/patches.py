@@ -6,20 +6,20 @@ from itertools import count
 import numpy as np
 
 from mdao_rcs.arrays import Booleans, Floats, Integers
-from mdao_rcs.geometry.editing.draft import Draft
+from mdao_rcs.geometry.editing.draft import Draft, incidence
 from mdao_rcs.geometry.editing.fit import fit_to
-from mdao_rcs.geometry.features import local_sizes, tips
+from mdao_rcs.geometry.features import CURVED, local_sizes, tips
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.mirror import images, reflected
 from mdao_rcs.geometry.polygons import area_vectors
 from mdao_rcs.geometry.refinement.cuts import Nested, barycentric, cut
+from mdao_rcs.geometry.refinement.sharp import Sharp
 
 # The share of the body's size that a file's rounding may account for.
 _ROUNDING = 1e-6
 # Seen along its facet's normal, a patch keeps this share of its area everywhere. Those that still do not after so
 # many attempts are made flat.
 _LEAST_AREA, _ATTEMPTS = 0.2, 8
-_TURNS = [1, 2, 0], [2, 0, 1]
 
 
 @dataclass(frozen=True)
@@ -96,13 +96,8 @@ class Patches:
         corners, edge_of = mesh.corners, mesh.topology.edge_of
         normals = area_vectors(corners)
         for attempt in count():
-            moved, sides = corners + steps[mesh.triangles], 4 * bulges[edge_of]
-            # The patch's tangents at each corner, toward the next corner and toward the one before.
-            ahead, behind = (moved[:, to] - moved + sides[:, along] for to, along in (_TURNS, _TURNS[::-1]))
-            areas = np.concatenate([np.cross(ahead, behind) / 2, area_vectors(moved)[:, None]], axis=1)
-            folded = np.vecdot(areas, normals[:, None]).min(axis=1) < _LEAST_AREA * np.vecdot(
-                normals, normals
-            )
+            least = _least_areas(corners + steps[mesh.triangles], bulges[edge_of], normals)
+            folded = least < _LEAST_AREA * np.vecdot(normals, normals)
             if not folded.any():
                 break
             steps[mesh.triangles[folded]] *= 0.7 * (attempt < _ATTEMPTS)
@@ -150,5 +145,33 @@ class Patches:
             return np.asarray((volumes - np.vecdot(moves, normals)) / areas)
 
         # The coarse facets of a tight rim have corners that the surface has not.
-        draft = replace(draft, fixed=draft.fixed & tips(mesh.whole())[: len(start)])
+        fixed = draft.fixed & tips(mesh.whole())[: len(start)]
+        # Currents are strongest along a sharp edge, so its chords are lifted to its own curve first.
+        sharp = Sharp.of(mesh, CURVED)
+        along = sharp.vertices & ~sharp.corners
+        moves = along[:, None] * self._line_lift(sharp.edges)
+        draft = replace(draft, vertices=start + moves, fixed=fixed | along)
         return np.asarray(fit_to(draft, gaps).vertices - start)
+
+    def _line_lift(self, lines: Booleans) -> Floats:
+        """(n, 3) the mean step from these edges' chords, (E,), to their curves: two thirds of the bulges."""
+        mesh = self.mesh
+        ends, lengths = mesh.topology.edges[lines], mesh.edge_lengths[lines]
+        along = np.diff(mesh.vertices[ends], axis=1)[:, 0] / lengths[:, None]
+        across = self.bulges[lines] - np.vecdot(self.bulges[lines], along)[:, None] * along
+        shares = incidence(ends, np.arange(len(ends))[:, None], (len(mesh.vertices), len(ends)))
+        return mesh.pinned(
+            2 / 3 * (shares @ (lengths[:, None] * across)) / (shares @ lengths).clip(min=1e-300)[:, None]
+        )
+
+
+def _least_areas(corners: Floats, bulges: Floats, normals: Floats) -> Floats:
+    """(T,) a lower bound on each patch's area vector along its normal, from its corners and bulges, (T, 3, 3).
+
+    That vector is a quadratic, which is nowhere less than the least of its Bernstein coefficients.
+    """
+    # The Bézier net: [i, i] is corner i, and [i, j] the control point of the side between corners i and j.
+    net = (corners[:, :, None] + corners[:, None]) / 2
+    net += 2 * bulges[:, [[0, 2, 1], [2, 0, 0], [1, 0, 0]]] * (1 - np.eye(3))[..., None]
+    crossed = np.cross((net[:, 1] - net[:, 0])[:, :, None], (net[:, 2] - net[:, 0])[:, None])
+    return np.asarray(np.vecdot(crossed + crossed.swapaxes(1, 2), normals[:, None, None]).min(axis=(1, 2)))

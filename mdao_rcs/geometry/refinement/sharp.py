@@ -23,14 +23,19 @@ class Sharp:
     corners: Booleans
 
     @classmethod
-    def of(cls, mesh: Mesh) -> "Sharp":
-        """A half model's seam is sharp only where the whole body is. A groove in a solid never is."""
+    def of(cls, mesh: Mesh, turn: float = SHARP) -> "Sharp":
+        """With the creases that `turn` by more than so many radians.
+
+        A half model's seam is sharp only where the whole body is. A groove in a solid never is.
+        """
         whole = mesh.whole()
+        if np.iscomplexobj(whole.vertices):
+            whole = whole.moved(whole.vertices.real)
         topology, corners = whole.topology, whole.corners
         first, second = topology.neighbours(topology.valence[topology.edge_of] == 2)
         apexes = corners.reshape(-1, 3)
         rises = np.vecdot(apexes[second] - apexes[first], area_vectors(corners)[first // 3]) > 0
-        edges = creases(whole) > SHARP
+        edges = creases(whole) > turn
         edges[topology.edge_of.ravel()[first[rises & whole.closed[first // 3]]]] = False
         edges |= topology.valence != 2
         vertices = tips(whole)
