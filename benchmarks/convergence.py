@@ -2,7 +2,7 @@
 
 python -m benchmarks.convergence [BODY ...] [--keep DIR]
 
-It takes about an hour. With --keep, each solve is saved in DIR and is not made again.
+It takes over an hour on one core. With --keep, each solve is saved in DIR and is not made again.
 """
 
 import argparse
@@ -84,22 +84,26 @@ def economy(run):
     return run.name, f"{unknowns:,}", f"{error:.3f}", *needs
 
 
-def honesty(name, true, estimated):
-    """Over the last mesh, and over them all."""
-    columns = []
-    for some in slice(-1, None), slice(None):
-        columns += [
-            f"{np.mean(true[some] <= estimated[some]):.0%}",
-            f"{np.median(estimated[some]) / np.median(true[some]):.1f}",
-        ]
-    return name, *columns
+def honesty(true, estimated):
+    """The share of the looks that the estimate covers, and its median over the truth's."""
+    return f"{np.mean(true <= estimated):.0%}", f"{np.median(estimated) / np.median(true):.1f}"
 
 
 def honesty_rows(runs):
     pairs = [(run.true_errors(run.adaptive()), run.adaptive()["error_db"]) for run in runs]
     for run, (true, estimated) in zip(runs, pairs, strict=True):
         last = (f"{run.worst(errors)[-1]:.3f}" for errors in (true, estimated))
-        yield *honesty(run.name, true, estimated), f"{run.adaptive()['unknowns'][-1]:,}", *last
+        yield (
+            run.name,
+            *honesty(true[-1], estimated[-1]),
+            *honesty(true, estimated),
+            f"{run.adaptive()['unknowns'][-1]:,}",
+            *last,
+        )
+    last, every = (
+        [np.concatenate([pair[n][some].ravel() for pair in pairs]) for n in (0, 1)] for some in (-1, ...)
+    )
+    yield "all", *honesty(*last), *honesty(*every), "", "", ""
 
 
 def draw(runs):

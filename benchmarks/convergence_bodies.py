@@ -91,7 +91,7 @@ SMOOTH = {
         rcs.bistatic((90, 0), 90, np.arange(0, 181, 3.0), BOTH),
     ),
     "almond": Body(validation.almond, 3.5e9, fine=32, layers=3),
-    "aircraft": Given(aircraft, 2.58e9, layers=1, budget=14_000),
+    "aircraft": Given(aircraft, 2.58e9, layers=2, budget=14_000),
 }
 
 

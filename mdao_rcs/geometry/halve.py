@@ -11,13 +11,13 @@ from mdao_rcs.geometry.checks import find_seam
 from mdao_rcs.geometry.editing import cut
 from mdao_rcs.geometry.editing.draft import Draft
 from mdao_rcs.geometry.editing.tidy import tidied
-from mdao_rcs.geometry.editing.volume import keeping_volume, warn_of_volume
 from mdao_rcs.geometry.features import local_sizes, sags
 from mdao_rcs.geometry.guide import Guide
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.mirror import reflected
 from mdao_rcs.geometry.refinement.origins import Parent
 from mdao_rcs.geometry.regions import carried
+from mdao_rcs.geometry.same_volume import keeping_volume, warn_of_volume
 
 logger = logging.getLogger(__name__)
 

@@ -10,11 +10,11 @@ from mdao_rcs.errors import TooLargeError
 from mdao_rcs.geometry.editing import flip, split
 from mdao_rcs.geometry.editing.draft import Draft
 from mdao_rcs.geometry.editing.tidy import improved
-from mdao_rcs.geometry.editing.volume import keeping_volume, warn_of_volume
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.refinement.cuts import quartered
 from mdao_rcs.geometry.refinement.grading import checked_layers, grade
 from mdao_rcs.geometry.refinement.origins import Parent
+from mdao_rcs.geometry.same_volume import keeping_volume, warn_of_volume
 from mdao_rcs.inputs import positive
 from mdao_rcs.timing import with_progress
 

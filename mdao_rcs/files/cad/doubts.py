@@ -8,13 +8,13 @@ import numpy as np
 from mdao_rcs.arrays import Booleans, Floats, Integers
 from mdao_rcs.errors import places
 from mdao_rcs.files.cad.kernel.job import Tessellation
-from mdao_rcs.geometry.editing.volume import misses_volume
 from mdao_rcs.geometry.features import connected_parts
 from mdao_rcs.geometry.guide import Guide
 from mdao_rcs.geometry.intersections import touching_edges
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.nearby import nearest_other
 from mdao_rcs.geometry.repair.seat import farthest_move
+from mdao_rcs.geometry.same_volume import misses_volume
 
 # A curve is drawn on the surface if it keeps within this share of an edge of it.
 _ON_THE_SURFACE = 0.1

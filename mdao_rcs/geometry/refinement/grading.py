@@ -39,4 +39,4 @@ def checked_layers(layers: object) -> int:
             f"grading is a number of strips along each sharp edge, from 0 to {MOST_LAYERS}, not {layers!r}. "
             "Two suit most bodies"
         )
-    return round(layers)
+    return int(float(layers))

@@ -11,13 +11,13 @@ from scipy.spatial import KDTree
 from mdao_rcs.arrays import Booleans, Floats
 from mdao_rcs.geometry.editing.draft import shape_quality
 from mdao_rcs.geometry.editing.tidy import tidied
-from mdao_rcs.geometry.editing.volume import misses_volume, warn_of_volume
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.nearby import near_pairs
 from mdao_rcs.geometry.polygons import area_vectors
 from mdao_rcs.geometry.regions import carried
 from mdao_rcs.geometry.repair.local_edits import SLIVER, EditableSurface
 from mdao_rcs.geometry.repair.soup import Soup, report
+from mdao_rcs.geometry.same_volume import misses_volume, warn_of_volume
 
 # A triangle that was cut is remeshed if its quality, which is 1 when equilateral, is under this.
 _POOR = 0.4
