@@ -187,3 +187,20 @@ def test_a_discs_rim_is_lifted_to_its_area():
     disc = rcs.Mesh(cone.vertices * [1, 1, 0], cone.triangles[-24:])
     assert disc.area < 0.99 * np.pi
     assert AdaptiveMesh.on(true_surface(disc), "").mesh.area == pytest.approx(np.pi, rel=3e-4)
+
+
+@pytest.mark.parametrize(
+    ("mesh", "times"),
+    [(rcs.shapes.box(1, 0.2), 0), (bare(rcs.shapes.box(1, 0.5)), 2), (rcs.shapes.sphere(1, 0.5), 1)],
+)
+def test_vertices_that_the_user_has_moved_onto_a_sphere_are_not_moved_again(mesh, times):
+    for step in range(times + 1):
+        mesh = subdivide(mesh) if step else mesh
+        mesh = mesh.moved(mesh.vertices / np.linalg.norm(mesh.vertices, axis=1, keepdims=True))
+    assert off_the_sphere(refined(mesh, 1).vertices) < off_the_sphere(mesh.corners.mean(axis=1)) / 5
+
+
+@pytest.mark.parametrize("mesh", [subdivide(BALL), AdaptiveMesh.on(true_surface(BALL), "").mesh])
+def test_vertices_that_are_off_the_surface_stay_off_it_through_a_move(mesh):
+    moved = mesh.moved(mesh.vertices * [1.1, 1, 0.9])
+    assert off_the_sphere(refined(moved, 1).vertices / [1.1, 1, 0.9]) < off_the_sphere(mesh.vertices) / 3

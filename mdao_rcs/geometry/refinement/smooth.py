@@ -10,6 +10,7 @@ import numpy as np
 from mdao_rcs.arrays import Booleans, Floats, Integers
 from mdao_rcs.geometry.features import Features, bends, creases, face_widths, fans, find_features, sags
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.refinement.patches import Patches
 
 # A vertex on a crease sees one side only, so its normal counts for this little beside an inner vertex's.
 _ONE_SIDED = 1e-3
@@ -17,6 +18,11 @@ _ONE_SIDED = 1e-3
 _WIDER = 3.0
 # Each row of cells along a tube is a flat face. So to stay flat, a face must be this much wider than in remeshing.
 _ROWS = 2.0
+
+
+def smooth_surface(mesh: Mesh, size: Floats) -> Patches:
+    """`size` is as for `smooth_bulges`."""
+    return Patches(mesh, np.zeros(mesh.vertices.shape), smooth_bulges(mesh, size)).unfolded()
 
 
 def smooth_bulges(mesh: Mesh, size: Floats, creased_like: Mesh | None = None) -> Floats:

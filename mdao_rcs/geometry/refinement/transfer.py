@@ -1,0 +1,103 @@
+"""A true surface carried over to another mesh: one that lies on its facets, or the same one after a move."""
+
+import numpy as np
+
+from mdao_rcs.arrays import Booleans, Floats, Integers
+from mdao_rcs.geometry.features import SHARP, creases, local_sizes
+from mdao_rcs.geometry.guide import Guide
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.geometry.polygons import area_vectors
+from mdao_rcs.geometry.refinement.patches import Patches
+from mdao_rcs.geometry.refinement.smooth import smooth_bulges, smooth_surface
+
+# A point that is further from a line or a facet than this share of its own edges' length is not on it.
+_ON_A_LINE, _ON_A_FACET = 0.15, 0.5
+# Steps that would make a moved mesh bend this many times as much have been taken already, by the move itself.
+_ROUGHER = 1.2
+
+
+def projected(surface: Patches, mesh: Mesh) -> Patches:
+    """The surface over a mesh that lies on or near its facets."""
+    surface, whole = surface.whole(), mesh.whole()
+    topology, count = whole.topology, len(whole.vertices)
+    # The vertices, and then the middles of the edges.
+    points = np.concatenate([whole.vertices, whole.vertices[topology.edges].mean(axis=1)])
+    reach = np.concatenate([local_sizes(whole), whole.edge_lengths])
+    feet, owner = _on_facets(surface.mesh, whole, points, reach)
+    # A chord of a curved rim or crease belongs to that line, though a facet is nearer.
+    is_on, feet_on_lines, owners_of_lines = _on_lines(surface.mesh, whole, points, reach)
+    feet[is_on], owner[is_on] = feet_on_lines, owners_of_lines
+
+    steps, near = np.zeros(points.shape), owner >= 0
+    steps[near] = feet[near] - points[near] + surface.at(owner[near], feet[near])
+    at_middles = steps[count + topology.find(mesh.topology.edges)]
+    return Patches.through(mesh, steps[: len(mesh.vertices)], at_middles).unfolded()
+
+
+def followed(surface: Patches, mesh: Mesh, sizes: Floats) -> Patches:
+    """The surface over its own mesh, once that has moved.
+
+    It is the smooth surface through the moved vertices, plus what that missed before, turned with the facets.
+    """
+    first, topology = surface.mesh, mesh.topology
+    # A reflection changes the winding, so the corners are taken in one order.
+    before, after = (_frames(each.pinned(each.vertices)[mesh.triangles]) for each in (first, mesh))
+    after[np.not_equal(first.triangles, mesh.triangles).any(axis=1), 2] *= -1
+    turns = np.linalg.solve(before, after)
+
+    def turned(vectors: Floats, owners: Integers) -> Floats:
+        total = np.zeros((len(vectors), 3, 3))
+        np.add.at(total, owners, turns[:, None])
+        uses = np.bincount(owners.ravel(), minlength=len(vectors)).clip(min=1)
+        return np.asarray(np.einsum("mx,mxy->my", vectors, total) / uses[:, None])
+
+    steps = turned(surface.steps, mesh.triangles)
+    stepped = Patches(mesh, mesh.pinned(steps), 0 * surface.bulges).unfolded().chords().mesh
+    is_smooth = creases(mesh) < SHARP
+    if np.sum(creases(stepped)[is_smooth] ** 2) > _ROUGHER * np.sum(creases(mesh)[is_smooth] ** 2):
+        return smooth_surface(mesh, sizes)
+    missed = surface.bulges - smooth_bulges(first, sizes, creased_like=mesh)
+    # Where the surface was flat nothing was missed, even if the move has smoothed its creases away.
+    known, size = (np.linalg.norm(vectors, axis=1, keepdims=True) for vectors in (surface.bulges, missed))
+    missed *= known > 1e-3 * size
+    bulges = smooth_bulges(mesh, sizes) + turned(missed, topology.edge_of)
+    return Patches.through(mesh, steps, bulges + steps[topology.edges].mean(axis=1)).unfolded()
+
+
+def _on_facets(parent: Mesh, mesh: Mesh, points: Floats, reach: Floats) -> tuple[Floats, Integers]:
+    """The points' feet on the parent, and the triangles that those are in, or -1."""
+    guide, anywhere = Guide(parent.corners), np.full(len(points), -1)
+    feet, owner = guide.nearest(points, anywhere, 0.0, _ON_A_FACET * reach)
+    # A chord of a thin body may be nearer to its other side.
+    normals, facing = area_vectors(mesh.corners), np.zeros(points.shape)
+    outward = normals / np.linalg.norm(normals, axis=1, keepdims=True) * mesh.closed[:, None]
+    np.add.at(
+        facing, np.hstack([mesh.triangles, len(mesh.vertices) + mesh.topology.edge_of]), outward[:, None]
+    )
+    off = np.linalg.norm(feet - points, axis=1) > 1e-9 * reach
+    feet[off], owner[off] = guide.nearest(points[off], anywhere[off], facing[off], _ON_A_FACET * reach[off])
+    return feet, owner
+
+
+def _on_lines(parent: Mesh, mesh: Mesh, points: Floats, reach: Floats) -> tuple[Booleans, Floats, Integers]:
+    """Which points lie on the parent's rims and creases, their feet there, and a triangle beside each."""
+    ours, theirs, edges, count = _lines(mesh), _lines(parent), mesh.topology.edges, len(mesh.vertices)
+    tried = np.concatenate([np.unique(edges[ours]), count + ours])
+    guide = Guide(parent.vertices[parent.topology.edges[theirs][:, [0, 1, 1]]])
+    feet, line = guide.nearest(points[tried], np.full(len(tried), -1), 0.0, _ON_A_LINE * reach[tried])
+    is_on = np.zeros(len(points), dtype=bool)
+    is_on[tried] = line >= 0
+    is_on[count:] &= is_on[edges].all(axis=1)
+    triangle_of = np.unique(parent.topology.edge_of, return_index=True)[1] // 3
+    return is_on, feet[is_on[tried]], triangle_of[theirs[line[is_on[tried]]]]
+
+
+def _lines(mesh: Mesh) -> Integers:
+    return np.flatnonzero((mesh.topology.valence != 2) | (creases(mesh) > SHARP))
+
+
+def _frames(corners: Floats) -> Floats:
+    """(T, 3, 3): two sides of each triangle, and a normal as long as the root of its area."""
+    normals = area_vectors(corners)
+    normals /= np.sqrt(np.linalg.norm(normals, axis=1, keepdims=True))
+    return np.concatenate([corners[:, 1:] - corners[:, :1], normals[:, None]], axis=1)
