@@ -10,7 +10,7 @@ from PIL import Image
 
 import mdao_rcs as rcs
 from mdao_rcs.arrays import Floats
-from mdao_rcs.cases.report.canvas import ACCENT, COLOURS, new_figure, save, style
+from mdao_rcs.charts.canvas import ACCENT, COLOURS, new_figure, save, style
 
 FOLDER = (Path(__file__).parents[1] / os.environ.get("MDAO_RCS_DATA", "../shared/data") / "austin").resolve()
 POLARIZATIONS = "VV", "HH"

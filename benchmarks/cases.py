@@ -16,12 +16,12 @@ import mdao_rcs as rcs
 from benchmarks.harness import apart
 from mdao_rcs.cases.inputs.case_file import read_settings
 from mdao_rcs.cases.inputs.names import BUILT_IN
-from mdao_rcs.cases.report.canvas import LABELS, new_figure, save
-from mdao_rcs.cases.report.fields import colour_limits
 from mdao_rcs.cases.report.finished_run import FinishedRun
-from mdao_rcs.cases.report.scattering_charts import draw_pattern
-from mdao_rcs.cases.report.shape_charts import camera, draw_field, draw_profile
 from mdao_rcs.cases.run.radar import Radar
+from mdao_rcs.charts.canvas import LABELS, new_figure, save
+from mdao_rcs.charts.fields import colour_limits
+from mdao_rcs.charts.scattering import draw_pattern
+from mdao_rcs.charts.shapes import camera, draw_field, draw_profile
 from mdao_rcs.geometry.halve import halve
 
 JOBS = ["almond", "almond-7ghz", "almond-14ghz", "almond-sector", "cube", "cube-gradient", "wing"]

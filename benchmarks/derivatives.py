@@ -10,7 +10,7 @@ import numpy as np
 import mdao_rcs as rcs
 from benchmarks import bodies
 from benchmarks.harness import EDGE, FREQUENCY, IMAGES, LOOK, table
-from mdao_rcs.cases.report.canvas import new_figure, save, style
+from mdao_rcs.charts.canvas import new_figure, save, style
 
 
 def agreement():

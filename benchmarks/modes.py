@@ -12,7 +12,7 @@ import numpy as np
 import mdao_rcs as rcs
 from benchmarks.harness import IMAGES, LOOK, apart, peak_bytes, table, timed
 from benchmarks.whole_tape import whole_tape_sweep
-from mdao_rcs.cases.report.canvas import new_figure, save, style
+from mdao_rcs.charts.canvas import new_figure, save, style
 from mdao_rcs.mom.operators import dense
 
 COUNTS = 1, 3, 10, 32, 100, 320, 1000

@@ -19,7 +19,7 @@ from benchmarks.harness import (
     timed,
     warm_up,
 )
-from mdao_rcs.cases.report.canvas import new_figure, save, style
+from mdao_rcs.charts.canvas import new_figure, save, style
 from mdao_rcs.codegen import loops
 from mdao_rcs.codegen.compiler import across_lanes, aligned, compiled, into_lanes
 from mdao_rcs.mom.equations import Equations

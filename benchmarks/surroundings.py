@@ -104,7 +104,7 @@ def ports(mesh, edge, folder):
 
 
 def studies(mesh, edge, folder):
-    from mdao_rcs.cases.surface_file import read_surface, write_surface
+    from mdao_rcs.studies.surface_file import read_surface, write_surface
 
     solution = _made_up(mesh, edge)
     yield "slice_shares", partial(rcs.slice_shares, solution)
@@ -114,7 +114,7 @@ def studies(mesh, edge, folder):
 
 def pictures(mesh, edge, folder):
     from mdao_rcs.cases.report import canvas, page, shape_charts
-    from mdao_rcs.cases.surface_file import Surface
+    from mdao_rcs.studies.surface_file import Surface
 
     whole, look = mesh.whole(), (90.0, 180.0)
     surface = Surface(whole.vertices, whole.triangles, _current(whole, edge), whole.vertices[:, 0])

@@ -3,77 +3,105 @@
 import argparse
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import mdao_rcs as rcs
 from mdao_rcs.cases.cli.console import messages_on_stderr, say
+from mdao_rcs.cases.inputs.case_file import read_settings
 from mdao_rcs.cases.inputs.names import find_case
-from mdao_rcs.cases.report.canvas import save
-from mdao_rcs.cases.report.wing_charts import FIGURES, FrontPoint, front
-from mdao_rcs.cases.run import folder as files
-from mdao_rcs.cases.run.case import Case
-from mdao_rcs.cases.run.checkpoint import Checkpoint
-from mdao_rcs.cases.run.descent import Descent
-from mdao_rcs.cases.run.history import History
-from mdao_rcs.cases.run.parametrizations import deformed
-from mdao_rcs.cases.run.radar import Radar
+from mdao_rcs.cases.inputs.schema.cases import WingSettings
+from mdao_rcs.cases.problems.case import fingerprint
+from mdao_rcs.cases.problems.optimizers import check_optimizer
+from mdao_rcs.cases.problems.wing import Wing
+from mdao_rcs.cases.wing.aerodynamics import FIGURES
+from mdao_rcs.cases.wing.charts import FrontPoint, front
+from mdao_rcs.cases.wing.design import NAME
+from mdao_rcs.charts.canvas import save
 from mdao_rcs.files.atomic import atomic_path
 from mdao_rcs.inputs import positives
+from mdao_rcs.workflow import FinishedRun
+from mdao_rcs.workflow import folder as files
+from mdao_rcs.workflow.checkpoint import Checkpoint
 
-# The sweep optimises on edges this many times the case's, and reports the RCS on the case's own mesh.
+# The sweep optimises on edges this many times the case's.
 _COARSER = 1.6
-_TABLE, _PICTURE = "tradeoff.csv", "tradeoff.png"
+_TABLE, _PICTURE, _BASELINE = "tradeoff.csv", "tradeoff.png", "baseline"
+_LEVELS = "optimized_dbsm", "refined_dbsm", "upper_dbsm"
 
 
-def sweep(case: Case, reductions: Sequence[float], checkpoint: Checkpoint) -> Iterator[FrontPoint]:
-    """The baseline, then each optimum from the one before, until a bound is not met."""
-    assert case.trade is not None
-    radar, coarse, figures = Radar.of(case.settings), case.body.scaled(_COARSER).mesh, case.trade.figures
+def sweep(
+    path: Path, settings: WingSettings, reductions: Sequence[float], folder: Path, resume: bool
+) -> Iterator[FrontPoint]:
+    """The baseline, then each optimum from the one before, until one is not verified. Each is a run of its own."""
+    starts, wing = _earlier_optima(settings, folder), Wing.of(settings)
+    wing = replace(wing, body=wing.body.scaled(_COARSER))
 
-    def point(design: Sequence[float], level: float) -> FrontPoint:
-        mesh = deformed(case.parametrization, case.body.mesh, np.array(design))
-        refined = radar.measure(mesh)[0][files.OBJECTIVE]
-        return FrontPoint(level, refined, figures(case.body.mesh, np.array(design)), mesh.whole().corners)
+    def run(name: str, bound: float | None, **options: Any) -> dict[str, Any]:
+        check_optimizer(settings, folder / name)
+        return wing.case(path, folder / name, bound).run(resume, coarse=None, **options)
 
-    design, baseline = (
-        case.parametrization.variables.start.tolist(),
-        radar.measure(coarse)[0][files.OBJECTIVE],
-    )
-    yield point(design, baseline)
-    with closing(History(checkpoint.folder / files.HISTORY, case)) as history:
-        history.catch_up(checkpoint.evaluations)
-        for number, reduction in enumerate(reductions, start=1):
-            stage = checkpoint.stage(-number, coarse.unknowns)
-            if stage.stop is None:
-                bounded = replace(case, trade=replace(case.trade, bound=baseline - reduction))
-                Descent(bounded, checkpoint, history, stage).run(coarse, np.array(design))
-            if not stage.best.is_feasible:
-                say(
-                    f"warning: no wing was found {reduction:g} dB below the baseline, so the front ends here."
-                )
-                return
-            design = stage.best.design
-            yield point(design, stage.best.objective)
+    summary = baseline = run(_BASELINE, None, iterations=0)
+    if not baseline["verified"]:
+        raise rcs.InputError(f"The baseline is not verified. {' '.join(baseline['doubts'])}")
+    yield _point(folder / _BASELINE)
+    for reduction in reductions:
+        name, start = f"{reduction:g}dB", starts.get(reduction, summary["design"][NAME])
+        summary = run(name, baseline["refined_dbsm"] - reduction, start={NAME: start})
+        if not summary["verified"]:
+            found = "verified" if summary["feasible"] else "found"
+            say(
+                f"warning: no wing was {found} {reduction:g} dB below the baseline, so the front ends here. "
+                f"See {folder / name / files.REPORT}."
+            )
+            return
+        yield _point(folder / name)
 
 
-def write_front(case: Case, reductions: Sequence[float], folder: Path, resume: bool = False) -> None:
-    if case.trade is None:
-        raise rcs.InputError(f"The case {case.name} has no drag to trade. Give one with a [wing].")
-    if not resume and any((folder / name).exists() for name in (_TABLE, _PICTURE)):
-        raise rcs.InputError(f"{folder} holds an earlier trade-off. Choose another folder.")
-    reductions = sorted(positives("a reduction", reductions, "dB"))
-    checkpoint = Checkpoint.open(folder, case.statement() | {"reductions": reductions}, resume)
-    files.make(folder)
-    points = list(sweep(case, reductions, checkpoint))
-    rows = [[one.optimized_dbsm, one.refined_dbsm, *map(one.figures.get, FIGURES)] for one in points]
-    with atomic_path(folder / _TABLE) as temporary:
-        header = ",".join(["optimized_dbsm", "refined_dbsm", *FIGURES])
-        np.savetxt(temporary, np.array(rows), fmt="%.6g", delimiter=",", header=header, comments="")
-    save(front(points), folder / _PICTURE)
+def write_front(path: Path, reductions: Sequence[float], folder: Path, resume: bool = False) -> None:
+    settings = read_settings(path)
+    if not isinstance(settings, WingSettings):
+        raise rcs.InputError(f"The case {path.stem} has no drag to trade. Give one with a [wing].")
+    reductions = sorted(set(positives("a reduction", reductions, "dB")))
+    with files.locked(folder):
+        if not resume and any(
+            (folder / name).exists() for name in (_TABLE, _PICTURE, _BASELINE, files.CHECKPOINT)
+        ):
+            raise rcs.InputError(
+                f"{folder} holds an earlier trade-off. Go on with --resume, or choose another folder."
+            )
+        points = list(sweep(path, settings, reductions, folder, resume))
+        rows = [[*one[:2], *map(one.figures.get, FIGURES), one.upper_dbsm] for one in points]
+        with atomic_path(folder / _TABLE) as temporary:
+            header = ",".join([*_LEVELS[:2], *FIGURES, _LEVELS[2]])
+            np.savetxt(temporary, np.array(rows), fmt="%.6g", delimiter=",", header=header, comments="")
+        save(front(points), folder / _PICTURE)
+
+
+def _point(folder: Path) -> FrontPoint:
+    run = FinishedRun.read(folder)
+    optimized, refined, upper = (run.summary[key] for key in _LEVELS)
+    figures = run.summary["aerodynamics"]["optimized"]
+    return FrontPoint(optimized, refined, upper, figures, run.surfaces["optimized"].corners)
+
+
+def _earlier_optima(settings: WingSettings, folder: Path) -> dict[float, list[float]]:
+    """The first release kept a whole sweep in one checkpoint, with a stage for each reduction. It stays as it is."""
+    if not (folder / files.CHECKPOINT).exists():
+        return {}
+    earlier = Checkpoint.read(folder)
+    reductions = earlier.case.get("reductions")
+    if reductions is None or any(fingerprint(settings, {"reductions": reductions}).changes(earlier.case)[1:]):
+        raise rcs.InputError(f"{folder} holds a run of another case. Choose another folder.")
+    stages = zip(reductions, earlier.stages, strict=False)
+    return {
+        reduction: (stage.iterates or [stage.best])[-1].design
+        for reduction, stage in stages
+        if stage.evaluations
+    }
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -85,8 +113,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser.parse_args(argv)
     try:
         with messages_on_stderr():
-            case = Case.read(find_case(arguments.case))
-            write_front(case, arguments.reductions, arguments.output, arguments.resume)
+            write_front(find_case(arguments.case), arguments.reductions, arguments.output, arguments.resume)
     except (rcs.InputError, MemoryError) as error:
         say(f"error: {error}")
         return 2

@@ -52,5 +52,10 @@ class FFDComp(Component):
         else:
             d_inputs["shape"] += self._motion.T @ (self._weights.T @ d_outputs["vertices"]).ravel()
 
+    def moved_box(self) -> FFD:
+        """The box as the input `shape` has moved it."""
+        ffd: FFD = self.options["ffd"]
+        return ffd.moved(ffd.control_points + (self._motion @ self.get_val("shape")).reshape(-1, 3))
+
     def _displacements(self, shape: Numbers) -> Numbers:
         return np.asarray(self._weights @ (self._motion @ shape).reshape(-1, 3))

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 
 from mdao_rcs.arrays import Complexes
-from mdao_rcs.components.base import Component, Group
+from mdao_rcs.components.base import Component
 from mdao_rcs.components.holomorphic import declare_by_row, joined, parts, set_slopes
 from mdao_rcs.components.ports import PORT_OPTIONS, PortComp, declare_ports
-from mdao_rcs.components.rcs import RCSComp, declare_objective
+from mdao_rcs.components.rcs import AMPLITUDES
+from mdao_rcs.components.sampled import RCSGroup
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.loading.model import PortModel
@@ -16,6 +17,10 @@ from mdao_rcs.loading.spectrum import Spectrum
 from mdao_rcs.mom.looks import Looks
 from mdao_rcs.ports.circuit import reduced_parts, reduced_slopes
 from mdao_rcs.ports.port import listed
+from mdao_rcs.sampling.samples import Samples
+
+# In siemens: a finite susceptance that is a short circuit to any port.
+SHORT = 1e9
 
 
 class LoadsComp(Component):
@@ -58,7 +63,7 @@ class LoadsComp(Component):
         partials["amplitude_imag", "susceptances"] = by_loads.imag
 
 
-class LoadedRCSGroup(Group):
+class LoadedRCSGroup(RCSGroup):
     """Susceptances, and vertices if there is a mesh, to the outputs of RCSComp. All variables are promoted.
 
     Give either `model`, for a fixed body, or `mesh`, `frequency`, `ports` and `looks`, for one that may move.
@@ -73,7 +78,7 @@ class LoadedRCSGroup(Group):
         declare_ports(self.options)
         declare("looks", types=Looks, recordable=False, desc="From monostatic() and bistatic()")
         declare("reference_frequency", None, desc="At which loads are stated, in Hz; by default the first")
-        declare_objective(self.options)
+        super().initialize()
 
     def setup(self) -> None:
         model = self.options["model"]
@@ -81,14 +86,33 @@ class LoadedRCSGroup(Group):
             raise InputError(
                 "give LoadedRCSGroup either `model`, or `mesh` with `frequency`, `ports` and `looks`"
             )
-        spectrum, network = self._add_body() if model is None else (model.spectrum, model.network[:, None])
-        aggregation = {name: self.options[name] for name in ("aggregate", "rho", "weights")}
-        self.add_subsystem("loads", LoadsComp(spectrum=spectrum, network=network), promotes=["*"])
-        self.add_subsystem("cross_section", RCSComp(shape=network.shape[:2], **aggregation), promotes=["*"])
+        if model is not None and any(self.between):
+            raise InputError(
+                "a `model` has no samples between its own. Give a `mesh`, or leave `between` out"
+            )
+        filled = self.filled_samples()
+        spectrum, network = (
+            self._add_body(filled) if model is None else (model.spectrum, model.network[:, None])
+        )
+        self.add_part(
+            "loads", LoadsComp(spectrum=spectrum, network=network), [*parts("network"), *AMPLITUDES]
+        )
+        self.add_cross_sections(filled, dict.fromkeys(parts("network"), (None, network.shape[2:])))
 
-    def _add_body(self) -> tuple[Spectrum, Complexes]:
+    def given_shape(self) -> tuple[int, ...]:
+        model = self.options["model"]
+        return super().given_shape() if model is None else (len(model.wavenumbers), 1)
+
+    def port_model(self) -> PortModel:
+        """The ports' network at every sample that the group solves, as the last run of the model left it."""
+        network = joined({name: self.loads.get_val(name) for name in parts("network")}, "network")
+        return PortModel.from_network(self.loads.options["spectrum"], network)
+
+    def _add_body(self, filled: Samples | None) -> tuple[Spectrum, Complexes]:
         body = {name: self.options[name] for name in (*PORT_OPTIONS, "looks")}
-        self.add_subsystem("ports", PortComp(**body), promotes=["*"])
+        if filled is not None:
+            body |= {"frequency": filled.frequencies, "looks": filled.looks}
+        self.add_part("ports", PortComp(**body), parts("network"))
         looks, order = len(body["looks"]), len(listed(body["ports"])) + 1
         spectrum = Spectrum.in_hertz(body["frequency"], self.options["reference_frequency"], looks)
         return spectrum, np.zeros((len(spectrum.wavenumbers) // looks, looks, order, order), dtype=complex)

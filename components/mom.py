@@ -15,7 +15,7 @@ from mdao_rcs.mom.solution import Solution, solve
 from mdao_rcs.parallel.team import Team
 
 # The options that say how to discretise.
-_EQUATIONS = "formulation", "alpha", "quadrature"
+EQUATIONS = "formulation", "alpha", "quadrature"
 
 
 def declare_radar(options: Any) -> None:
@@ -32,7 +32,7 @@ def declare_radar(options: Any) -> None:
 class MoMComp(SolverComp[Solution]):
     """The method-of-moments solver."""
 
-    live_options = "looks", *_EQUATIONS, *SOLVER_OPTIONS
+    live_options = "looks", *EQUATIONS, *SOLVER_OPTIONS
     _result = attrgetter("amplitude")
     _tangent = staticmethod(Solution.amplitude_tangent)
     _gradient = staticmethod(Solution.amplitude_gradient)
@@ -53,17 +53,17 @@ class MoMComp(SolverComp[Solution]):
             raise self.stale_error("looks")
 
     def _settings(self) -> list[Any]:
-        return [self.options["looks"], self._options(*_EQUATIONS)]
+        return [self.options["looks"], self._options(*EQUATIONS)]
 
     def _solve(self, mesh: Mesh, solvers: dict[float, str]) -> Band[Solution]:
-        solve_at = partial(_solve_at, mesh, solvers, self._options("looks", "tolerance", *_EQUATIONS))
+        solve_at = partial(_solve_at, mesh, solvers, self._options("looks", "tolerance", *EQUATIONS))
         bytes_at = partial(memory_needed, mesh, **self._options("looks", *SOLVER_OPTIONS))
         comm = self.options["comm"]
         team = Team.of(self.comm if comm is None and self.comm.size > 1 else comm)
         return team.make(Band, solve_at, self._frequencies, bytes_at, Solution.free_matrix)
 
     def _stepped(self, mesh: Mesh, frequency: float) -> tuple[Complexes, Complexes]:
-        stepped = complex_step(mesh, frequency, self.options["looks"], **self._options(*_EQUATIONS))
+        stepped = complex_step(mesh, frequency, self.options["looks"], **self._options(*EQUATIONS))
         return stepped.amplitude_real, stepped.amplitude_imag
 
 

@@ -5,28 +5,29 @@ from typing import Any
 import numpy as np
 
 from mdao_rcs.arrays import Floats
-from mdao_rcs.components.base import Group
-from mdao_rcs.components.mom import MoMComp, declare_radar
-from mdao_rcs.components.rcs import AMPLITUDES, RCSComp, declare_objective
+from mdao_rcs.components.mom import EQUATIONS, MoMComp, declare_radar
+from mdao_rcs.components.rcs import AMPLITUDES
+from mdao_rcs.components.sampled import RCSGroup
 from mdao_rcs.components.solver import SOLVER_OPTIONS
+from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh
-from mdao_rcs.inputs import positives
 
 
-class MoMGroup(Group):
+class MoMGroup(RCSGroup):
     """A MoMComp, named `mom`, and an RCSComp, named `cross_section`. All their variables are promoted."""
 
     def initialize(self) -> None:
         self.options.declare("mesh", types=Mesh, recordable=False, desc="The baseline, whole or a half model")
         declare_radar(self.options)
-        declare_objective(self.options)
+        super().initialize()
 
     def setup(self) -> None:
-        radar = "mesh", "frequency", "looks", "formulation", "alpha", "quadrature", *SOLVER_OPTIONS, "comm"
-        shape = len(positives("frequency", self.options["frequency"], "hertz")), len(self.options["looks"])
-        aggregation = {name: self.options[name] for name in ("aggregate", "rho", "weights")}
-        self.add_subsystem("mom", MoMComp(**{name: self.options[name] for name in radar}), promotes=["*"])
-        self.add_subsystem("cross_section", RCSComp(shape=shape, **aggregation), promotes=["*"])
+        names = "mesh", "frequency", "looks", *EQUATIONS, *SOLVER_OPTIONS, "comm"
+        radar, filled = {name: self.options[name] for name in names}, self.filled_samples()
+        if filled is not None:
+            radar |= {"frequency": filled.frequencies, "looks": filled.looks}
+        self.add_part("mom", MoMComp(**radar), AMPLITUDES)
+        self.add_cross_sections(filled, {})
 
     def compute_jacvec_product(self, inputs: Any, d_inputs: Any, d_outputs: Any, mode: str) -> None:
         """The whole group's product, for direct callers; OpenMDAO itself calls MoMComp's.
@@ -35,6 +36,8 @@ class MoMGroup(Group):
         `rcs_objective` in the third. "fwd" adds to `d_outputs`, and "rev" to `d_inputs`.
         """
         self.before_run()
+        if any(self.between) or any(name in d_outputs for name in self.options["aggregates"]):
+            raise InputError("a direct product serves neither `between` nor `aggregates`. Use compute_totals")
         amplitudes: dict[str, Floats] = {}
         partials: dict[tuple[str, str], Floats] = {}
         self.mom.compute(inputs, amplitudes)

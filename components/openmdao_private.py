@@ -3,6 +3,7 @@
 OpenMDAO may move them in any release. tests/components/test_private_names.py then says which has gone.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import openmdao.api as om
@@ -101,6 +102,10 @@ class OwnDriver(DriverHooks):
     label: str
 
     @property
+    def model(self) -> Any:
+        return self._problem().model
+
+    @property
     def design_variables(self) -> dict[str, Any]:
         return dict(self._designvars)
 
@@ -113,10 +118,6 @@ class OwnDriver(DriverHooks):
         self._total_jac = None
         self._check_for_missing_objective()
         self._check_for_invalid_desvar_values()
-
-    def place_variable(self, name: str, value: Floats) -> None:
-        """`value` is in the variable's declared unit, and is not scaled."""
-        self._set_design_var(name, value)
 
     def objective_totals(self) -> Floats:
         """(objectives, variables), both scaled."""
@@ -176,3 +177,35 @@ class PyOptSparseDriver(_OptimizerHooks, om.pyOptSparseDriver):  # type: ignore[
 
     def _signal_handler(self, *_: Any) -> None:
         self.interrupt()
+
+
+def is_set_up(problem: Any) -> bool:
+    return problem.model._problem_meta is not None
+
+
+def place_variable(driver: Any, name: str, value: Floats) -> None:
+    """Set a design variable. `value` is in its declared unit, and is not scaled."""
+    driver._set_design_var(name, value)
+
+
+def remove_response(model: Any, name: str) -> bool:
+    """Take back an objective or a constraint that was added to a model before its setup. Say if it was there."""
+    return model._static_responses.pop(name, None) is not None
+
+
+def wrap_gradients(driver: Any, wrap: Callable[[Callable[..., Any]], Callable[..., Any]]) -> None:
+    """A recorder would hear of gradients too, but only by an option that makes some drivers compute more."""
+    driver._compute_totals = wrap(driver._compute_totals)
+
+
+def on_interrupt(driver: Any, callback: Callable[[], None]) -> None:
+    """For pyOptSparse's driver, which would take Ctrl-C for an optimum."""
+    driver._signal_handler = lambda *_: callback()
+
+
+def exit_message(driver: Any) -> str:
+    """What scipy's or pyOptSparse's optimiser said as it ended, if anything."""
+    if (result := getattr(driver, "_scipy_optimize_result", None)) is not None:
+        return str(result.message)
+    inform = getattr(getattr(driver, "pyopt_solution", None), "optInform", None)
+    return str(inform["text"]) if inform else ""

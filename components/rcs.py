@@ -8,22 +8,25 @@ from mdao_rcs import objective
 from mdao_rcs.arrays import Numbers
 from mdao_rcs.components.base import Component
 from mdao_rcs.decibels import decibels, decibels_slope
-from mdao_rcs.inputs import one_of, positive
 
 AMPLITUDES = "amplitude_real", "amplitude_imag"
+AGGREGATION = "aggregate", "rho", "weights", "power"
 
 
 def declare_objective(options: Any) -> None:
-    """The options that RCSComp and MoMGroup share."""
+    """The options that RCSComp and its groups share."""
     options.declare("aggregate", "mean", desc='"mean" in m², or "max", a smooth maximum of the dBsm values')
     options.declare("rho", 2.0, desc="How sharp the smooth maximum is, in 1/dB")
     options.declare("weights", None, recordable=False, desc="They broadcast to (frequencies, looks)")
+    options.declare(
+        "power", 1.0, desc="The mean is of the RCS to this power; below zero, the weakest count most"
+    )
 
 
 class RCSComp(Component):
     """The RCS of each frequency and look, and their mean or smooth maximum."""
 
-    live_options = "aggregate", "rho", "weights"
+    live_options = AGGREGATION
 
     def initialize(self) -> None:
         self.options.declare("shape", None, desc="(frequencies, looks); by default that of what is connected")
@@ -65,10 +68,7 @@ class RCSComp(Component):
                 partials[output, part] = (slope * 2 * inputs[part]).ravel()
 
     def _aggregate(self, rcs: Numbers) -> tuple[Numbers, Numbers]:
-        weights = objective.checked_weights(self.options["weights"], rcs.shape)
-        if one_of("aggregate", self.options["aggregate"], objective.AGGREGATES) == "mean":
-            return objective.mean(rcs, weights)
-        return objective.smooth_maximum(rcs, weights, positive("rho", self.options["rho"], "1/dB"))
+        return objective.aggregated(rcs, **{name: self.options[name] for name in AGGREGATION})
 
 
 def _rcs(inputs: Any) -> Numbers:

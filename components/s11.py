@@ -4,14 +4,22 @@ from typing import Any
 
 import numpy as np
 
-from mdao_rcs.components.base import Component, Group
+from mdao_rcs.arrays import Numbers
+from mdao_rcs.components.base import Component
 from mdao_rcs.components.holomorphic import declare_by_row, joined, parts, set_slopes
 from mdao_rcs.components.ports import PORT_OPTIONS, PortComp, declare_ports
+from mdao_rcs.components.sampled import PerSample, SampledGroup
 from mdao_rcs.decibels import FLOOR, decibels, decibels_slope
 from mdao_rcs.geometry.mesh import Mesh
-from mdao_rcs.inputs import positive, positives
+from mdao_rcs.inputs import positive
 from mdao_rcs.ports.circuit import reduced, reduced_parts, reduced_slopes, reflection_parts
 from mdao_rcs.ports.port import listed
+
+
+def set_s11(outputs: Any, real: Numbers, imaginary: Numbers) -> None:
+    power = real**2 + imaginary**2
+    outputs["s11_real"], outputs["s11_imag"] = real, imaginary
+    outputs["s11"], outputs["s11_db"] = np.sqrt(power + FLOOR), decibels(power)
 
 
 class S11Comp(Component):
@@ -34,10 +42,9 @@ class S11Comp(Component):
         declare_by_row(self, [*parts("s11"), "s11", "s11_db"], parts("admittance"), (count, ports, ports))
 
     def compute(self, inputs: Any, outputs: Any) -> None:
-        real, imaginary = reduced_parts(*self._bordered(inputs["admittance_real"], inputs["admittance_imag"]))
-        power = real**2 + imaginary**2
-        outputs["s11_real"], outputs["s11_imag"] = real, imaginary
-        outputs["s11"], outputs["s11_db"] = np.sqrt(power + FLOOR), decibels(power)
+        set_s11(
+            outputs, *reduced_parts(*self._bordered(inputs["admittance_real"], inputs["admittance_imag"]))
+        )
 
     def compute_partials(self, inputs: Any, partials: Any) -> None:
         admittance = joined(inputs, "admittance")
@@ -56,18 +63,22 @@ class S11Comp(Component):
         return reflection_parts(real, imaginary, positive("reference", self.options["reference"], "ohms"))
 
 
-class S11Group(Group):
+class S11Group(SampledGroup):
     """Vertices to the first port's S11: a PortComp, `ports`, and an S11Comp, `reflection`, all promoted."""
 
     def initialize(self) -> None:
         self.options.declare("mesh", types=Mesh, recordable=False, desc="The baseline, whole or a half model")
         declare_ports(self.options)
         self.options.declare("reference", 50.0, desc="The reference resistance, in ohms")
+        super().initialize()
 
     def setup(self) -> None:
-        body = {name: self.options[name] for name in PORT_OPTIONS}
-        shape = len(positives("frequency", body["frequency"], "hertz")), len(listed(body["ports"]))
-        self.add_subsystem("ports", PortComp(**body), promotes=["*"])
-        self.add_subsystem(
-            "reflection", S11Comp(shape=shape, reference=self.options["reference"]), promotes=["*"]
-        )
+        samples, count = self.samples().filled(self.between), len(listed(self.options["ports"]))
+        body = {name: self.options[name] for name in PORT_OPTIONS} | {"frequency": samples.frequencies}
+        admittance: PerSample = dict.fromkeys(parts("admittance"), ("S", (count, count)))
+        variables = admittance | dict.fromkeys([*parts("s11"), "s11", "s11_db"], (None, ()))
+        reflection = S11Comp(shape=(len(samples.frequencies), count), reference=self.options["reference"])
+        self.add_part("ports", PortComp(**body), admittance)
+        self.add_part("reflection", reflection, variables)
+        if any(self.between):
+            self.add_worst(samples, variables, by="s11")

@@ -7,7 +7,7 @@ import openmdao.api as om
 from openmdao.core.driver import RecordingDebugging
 
 from mdao_rcs.arrays import Booleans, Floats
-from mdao_rcs.components.openmdao_private import OwnDriver
+from mdao_rcs.components.openmdao_private import OwnDriver, place_variable
 from mdao_rcs.components.unit_cube import UnitCube
 from mdao_rcs.errors import InputError
 from mdao_rcs.inputs import positive
@@ -79,7 +79,7 @@ class TrustRegionDriver(OwnDriver):
 
     def _place(self, x: Floats) -> None:
         for name, value in self._cube.values(x).items():
-            self.place_variable(name, value)
+            place_variable(self, name, value)
 
     def _responses_at(self, x: Floats) -> Floats:
         self._place(x)

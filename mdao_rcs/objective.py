@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from mdao_rcs.arrays import Floats, Numbers
 from mdao_rcs.decibels import decibels, decibels_slope
 from mdao_rcs.errors import InputError
-from mdao_rcs.inputs import finite
+from mdao_rcs.inputs import finite, one_of, positive
 
 AGGREGATES = ("mean", "max")
 
@@ -37,6 +37,25 @@ def smooth_maximum(rcs: Numbers, weights: Floats, rho: float) -> tuple[Numbers, 
     The largest weight counts as 1. With n equal weights the result is at most ln(n)/ρ over the true maximum.
     """
     levels = decibels(rcs)
-    top = levels.real[weights > 0].max()
+    top = (rho * levels.real[weights > 0]).max() / rho
     terms = weights / weights.max() * np.exp(rho * np.where(weights > 0, levels - top, 0))
     return top + np.log(terms.sum()) / rho, terms / terms.sum() * decibels_slope(rcs)
+
+
+def power_mean(rcs: Numbers, weights: Floats, power: float) -> tuple[Numbers, Numbers]:
+    """(Σ share · rcsᵖ)^(1/p) in dBsm; and its derivative for each RCS. With p < 0 the weakest count most."""
+    rho = power * np.log(10) / 10
+    level, slopes = smooth_maximum(rcs, weights, rho)
+    return level + np.log(weights.max() / weights.sum()) / rho, slopes
+
+
+def aggregated(
+    rcs: Numbers, weights: ArrayLike | None, aggregate: str, rho: float, power: float
+) -> tuple[Numbers, Numbers]:
+    """Whichever of these the options of RCSComp choose."""
+    checked = checked_weights(weights, rcs.shape)
+    if one_of("aggregate", aggregate, AGGREGATES) == "max":
+        return smooth_maximum(rcs, checked, positive("rho", rho, "1/dB"))
+    if finite("power", power).ndim or not power:
+        raise InputError(f"power must be one number other than zero, not {power!r}")
+    return mean(rcs, checked) if power == 1 else power_mean(rcs, checked, power)

@@ -49,7 +49,7 @@ def test_setup_lists_every_package():
     config.read(ROOT / "setup.cfg")
     folders = {
         ".".join(path.parent.relative_to(ROOT).parts).removeprefix("mdao_rcs").lstrip(".")
-        for top in ("mdao_rcs", "components", "cases")
+        for top in ("mdao_rcs", "components", "workflow", "cases")
         for path in (ROOT / top).rglob("*.py")
     }
     assert set(config["options"]["packages"].split()) == {f"mdao_rcs.{name}".rstrip(".") for name in folders}

@@ -6,10 +6,10 @@ from pydantic import BaseModel
 from scipy.constants import speed_of_light
 
 import mdao_rcs as rcs
+from mdao_rcs.cases.inputs.body_table import read_body
 from mdao_rcs.cases.inputs.case_file import read_tables, validated
 from mdao_rcs.cases.inputs.names import find_case
-from mdao_rcs.cases.inputs.schema import BodyTable, Frequencies
-from mdao_rcs.cases.run.case import read_body
+from mdao_rcs.cases.inputs.schema.tables import BodyTable, Frequencies
 
 
 class _Radar(BaseModel):

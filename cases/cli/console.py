@@ -1,4 +1,4 @@
-"""Messages, warnings and progress, all on standard error."""
+"""Messages, warnings and progress, all on standard error, and the exit statuses."""
 
 import io
 import logging
@@ -8,6 +8,8 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+
+FAILED, BAD_INPUT, NOT_VERIFIED, INTERRUPTED = 1, 2, 3, 130
 
 
 def printable(text: str) -> str:

@@ -5,12 +5,18 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from mdao_rcs.cases.cli.console import messages_on_stderr, say, tolerate_any_letter
+from mdao_rcs.cases.cli.console import (
+    BAD_INPUT,
+    FAILED,
+    INTERRUPTED,
+    messages_on_stderr,
+    say,
+    tolerate_any_letter,
+)
 from mdao_rcs.cases.cli.parser import parse
 from mdao_rcs.cases.cli.ranks import on_all_ranks
 from mdao_rcs.errors import InputError
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _RESUMING = {
     "optimize": " Finished iterations are saved: go on with --resume.",
     "solve": " If any frequencies were finished, go on with --resume.",
@@ -24,22 +30,23 @@ def main(argv: Sequence[str] | None = None) -> int:
     resume = _RESUMING.get(words[0], "") if words else ""
     try:
         with messages_on_stderr():
-            on_all_ranks(lambda: _run(words))
+            status = on_all_ranks(lambda: _run(words))
         sys.stdout.flush()
     except (InputError, MemoryError) as error:
         say(f"error: {str(error) or 'Out of memory. Use a longer edge, or a half model.'}")
         return BAD_INPUT
     except BrokenPipeError:  # Whatever reads the table, such as head, has seen enough.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
     except OSError as error:
         say(f"error: {error}.{resume}")
         return FAILED
     except KeyboardInterrupt:
         say(f"Interrupted.{resume}")
         return INTERRUPTED
-    return 0
+    return status
 
 
-def _run(words: Sequence[str]) -> None:
+def _run(words: Sequence[str]) -> int:
     arguments = parse(words)
-    import_module(f"{__package__}.{arguments.command}").run(arguments)
+    return import_module(f"{__package__}.{arguments.command}").run(arguments) or 0

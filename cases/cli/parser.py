@@ -100,7 +100,12 @@ def _optimize(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="the run folder (default: runs/NAME)",
     )
-    parser.add_argument("--resume", action="store_true", help="go on from the last finished iteration")
+    parser.add_argument(
+        "--resume", action="store_true", help="go on with a run, perhaps with a larger budget"
+    )
+    parser.add_argument(
+        "--strict", action="store_true", help="end with status 3 unless the result is verified"
+    )
 
 
 def _init(parser: argparse.ArgumentParser) -> None:

@@ -10,23 +10,22 @@ from mdao_rcs.parallel.launch import launched, mpi
 from mdao_rcs.parallel.leader import follow, leading
 
 
-def on_all_ranks(command: Callable[[], None]) -> None:
+def on_all_ranks(command: Callable[[], int]) -> int:
     """Only the first rank raises, so an error gives one message and that rank's exit status."""
     size, rank = launched()
     if size == 1:
-        command()
-        return
+        return command()
     os.environ["OPENMDAO_USE_MPI"] = "0"  # The model lives on the first rank alone.
     try:
         world = mpi().COMM_WORLD
     except InputError:
         if rank:
-            return
+            return 0
         raise
     if world.rank:
         logging.disable()
         warnings.simplefilter("ignore")
         follow(world)
-    else:
-        with leading(world):
-            command()
+        return 0
+    with leading(world):
+        return command()

@@ -3,9 +3,8 @@
 from argparse import Namespace
 from pathlib import Path
 
-from mdao_rcs.cases.report.page import write_report
-from mdao_rcs.cases.report.tuning_page import write_tuning_report
-from mdao_rcs.cases.run import folder as files
+from mdao_rcs.cases.wing.aerodynamics import describe
+from mdao_rcs.workflow import FinishedRun, write_report
 
 
 def run(arguments: Namespace) -> None:
@@ -13,7 +12,6 @@ def run(arguments: Namespace) -> None:
 
 
 def write_any_report(folder: Path) -> Path:
-    """Only a case with ports names its `kind`."""
-    summary = folder / files.SUMMARY
-    has_ports = summary.exists() and "kind" in files.read_json(summary)
-    return write_tuning_report(folder) if has_ports else write_report(folder)
+    """The first release stored a wing's figures, but not its section of the report."""
+    summary = FinishedRun.read(folder).summary
+    return write_report(folder, describe if "aerodynamics" in summary and not summary["version"] else None)

@@ -12,8 +12,8 @@ import numpy as np
 
 import mdao_rcs as rcs
 from mdao_rcs.arrays import Complexes, Floats
-from mdao_rcs.cases.inputs.quantities import in_hertz
-from mdao_rcs.cases.run import folder as files
+from mdao_rcs.files.units import in_hertz
+from mdao_rcs.files.versioned import read_json, write_json
 from mdao_rcs.mom.looks import receiver_waves, source_waves
 from mdao_rcs.mom.operators.choice import checked_solver
 
@@ -77,7 +77,7 @@ class SavedSweep:
         content["checksum"] = self._checksum(frequency, _columns(content))
         try:
             self.folder.mkdir(exist_ok=True)
-            files.write_json(self._path(frequency), content)
+            write_json(self._path(frequency), content)
         except (OSError, rcs.InputError) as error:
             log.warning("finished frequencies cannot be kept in %s for --resume: %s", self.folder, error)
 
@@ -96,7 +96,7 @@ class SavedSweep:
         return self.folder / f"{self._name}-{frequency:.13g}.json"
 
     def _echoes(self, frequency: float) -> Echoes:
-        content = files.read_json(self._path(frequency))
+        content = read_json(self._path(frequency))
         columns = _columns(content)
         if content["checksum"] != self._checksum(frequency, columns):
             raise ValueError("these are not the job's amplitudes")
@@ -108,7 +108,7 @@ class SavedSweep:
     def _refuse_other_jobs(self) -> None:
         for path in sorted(self.folder.glob("[!.]*-*.json")):
             try:
-                other = dict(files.read_json(path)["job"])
+                other = dict(read_json(path)["job"])
             except (ValueError, KeyError, TypeError):
                 continue
             if changes := [name for name in self.job | other if other.get(name) != self.job.get(name)]:

@@ -8,11 +8,11 @@ import mdao_rcs as rcs
 from mdao_rcs.cases.cli import arguments as given
 from mdao_rcs.cases.cli.console import busy, say
 from mdao_rcs.cases.inputs.bodies import announce
-from mdao_rcs.cases.inputs.quantities import in_hertz
-from mdao_rcs.cases.inputs.sectors import grid_looks
-from mdao_rcs.cases.report.canvas import save
-from mdao_rcs.cases.report.shape_charts import push_and_pull
-from mdao_rcs.cases.surface_file import read_surface, write_surface
+from mdao_rcs.charts.canvas import save
+from mdao_rcs.charts.shapes import push_and_pull
+from mdao_rcs.files.units import in_hertz
+from mdao_rcs.sampling.sweeps import grid_looks
+from mdao_rcs.studies.surface_file import read_surface, write_surface
 
 
 def run(arguments: Namespace) -> None:

@@ -18,12 +18,13 @@ from mdao_rcs.cases.cli import arguments as given
 from mdao_rcs.cases.cli.console import busy, say
 from mdao_rcs.cases.cli.saved_sweep import Echoes, SavedSweep
 from mdao_rcs.cases.inputs.bodies import announce
-from mdao_rcs.cases.inputs.quantities import angles, in_hertz
-from mdao_rcs.cases.inputs.sectors import grid_looks
+from mdao_rcs.cases.inputs.quantities import angles
 from mdao_rcs.decibels import decibels
 from mdao_rcs.files.atomic import atomic_path
+from mdao_rcs.files.units import in_hertz
 from mdao_rcs.mom.band import Band
 from mdao_rcs.parallel.team import Team
+from mdao_rcs.sampling.sweeps import grid_looks
 
 log = logging.getLogger(__name__)
 
@@ -147,8 +148,8 @@ def _print_table(amplitudes: Complexes, errors: Floats | None, arguments: Namesp
 
 
 def _draw(path: Path, amplitudes: Complexes, errors: Floats | None, arguments: Namespace) -> None:
-    from mdao_rcs.cases.report.canvas import save  # matplotlib is slow to import.
-    from mdao_rcs.cases.report.sweep_chart import sweep_chart
+    from mdao_rcs.charts.canvas import save  # matplotlib is slow to import.
+    from mdao_rcs.charts.sweep import sweep_chart
 
     lit = (
         "bistatic, lit from θ = {:g}°, φ = {:g}°".format(*arguments.source)

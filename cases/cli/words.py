@@ -5,9 +5,8 @@ import re
 from collections.abc import Sequence
 
 from mdao_rcs.cases.inputs.bodies import SHAPES
-from mdao_rcs.cases.inputs.quantities import HERTZ
 from mdao_rcs.errors import InputError
-from mdao_rcs.files.units import metres_in
+from mdao_rcs.files.units import HERTZ, metres_in
 
 _NUMBER, _NAME = r"[-+]?\.?\d[^/\\]*(?<!\.[a-z]{3})", r"[^-./\\][^./\\]*"
 # The options that take a list, and what a further item of it looks like.

@@ -79,6 +79,16 @@ class Body:
             power = np.log(body.mesh.unknowns / self.mesh.unknowns) / np.log(self.edge / body.edge)
         return body
 
+    def refiner(self) -> Callable[[rcs.Mesh], rcs.Mesh]:
+        """From this body's mesh to the next finer one, and from that to the next."""
+        made = [self]
+
+        def finer(mesh: rcs.Mesh) -> rcs.Mesh:
+            made.append(next((body for body in made if body.mesh is mesh), Body(mesh)).finer())
+            return made[-1].mesh
+
+        return finer
+
 
 def shape_body(
     name: str,

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from mdao_rcs.cases.inputs.names import did_you_mean
-from mdao_rcs.cases.inputs.schema import FORMAT, Settings
+from mdao_rcs.cases.inputs.schema.cases import FORMAT, Settings, kind_of
 from mdao_rcs.errors import InputError
 from mdao_rcs.files.text import is_guessed, read_bytes, read_text
 
@@ -18,7 +18,12 @@ Schema = TypeVar("Schema", bound=BaseModel)
 
 
 def read_settings(path: Path) -> Settings:
-    return validated(path, read_tables(path), Settings)
+    tables = read_tables(path)
+    try:
+        kind = kind_of(tables)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    return validated(path, tables, kind)
 
 
 def read_tables(path: Path) -> dict[str, Any]:

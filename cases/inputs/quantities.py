@@ -7,10 +7,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from mdao_rcs.errors import InputError
-from mdao_rcs.files.units import metres_in
+from mdao_rcs.files.units import HERTZ, metres_in
 from mdao_rcs.inputs import one_of
 
-HERTZ = {"THz": 1e12, "GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
 _DEGREES = ("", "deg", "degree", "degrees", "°")
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _MOST_VALUES = 100_000
@@ -134,12 +133,6 @@ def count(value: object) -> int:
     if not (number >= 1 and number.is_integer()):
         raise InputError(f"give a whole number above zero, such as 20000; not {value!r}")
     return int(number)
-
-
-def in_hertz(frequency: float) -> str:
-    """Such as `3.5 GHz`."""
-    unit = next((name for name, size in HERTZ.items() if frequency >= size), "Hz")
-    return f"{frequency / HERTZ[unit]:.6g} {unit}"
 
 
 def _hertz(number: float, unit: str) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 import mdao_rcs as rcs
 from mdao_rcs.arrays import Booleans, Floats
-from mdao_rcs.cases.inputs.schema import RegionTable
+from mdao_rcs.cases.inputs.schema.tables import RegionTable
 from mdao_rcs.geometry.features import between
 from mdao_rcs.geometry.polygons import area_vectors
 

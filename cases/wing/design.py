@@ -7,7 +7,7 @@ import numpy as np
 import openmdao.api as om
 
 from mdao_rcs.arrays import Floats
-from mdao_rcs.cases.inputs.schema import WingTable
+from mdao_rcs.cases.inputs.schema.tables import WingTable
 
 NAME = "wing"
 # Each variable's units, and a change in it that matters about as much as that in any other.

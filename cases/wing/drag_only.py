@@ -7,7 +7,7 @@ import numpy as np
 import openmdao.api as om
 
 from mdao_rcs.arrays import Floats
-from mdao_rcs.cases.inputs.schema import WingTable
+from mdao_rcs.cases.inputs.schema.tables import WingTable
 from mdao_rcs.cases.wing.design import NAME, Design
 from mdao_rcs.cases.wing.model import DRAG, HELD, loft, wing_model
 from mdao_rcs.errors import InputError

@@ -6,7 +6,7 @@ import numpy as np
 import openmdao.api as om
 
 from mdao_rcs.arrays import Floats
-from mdao_rcs.cases.inputs.schema import WingTable
+from mdao_rcs.cases.inputs.schema.tables import WingTable
 from mdao_rcs.cases.wing.design import Design, DesignComp
 from mdao_rcs.cases.wing.induced_drag import InducedDragComp, strip_edges
 from mdao_rcs.components import VolumeComp, WingLoftComp

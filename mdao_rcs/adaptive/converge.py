@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.constants import speed_of_light
 
-from mdao_rcs.adaptive.estimate import EstimatedSolution, MeshPair
+from mdao_rcs.adaptive.estimate import EstimatedSolution
 from mdao_rcs.adaptive.goal import DEEPEST, DEFAULT_FLOOR, Goal
 from mdao_rcs.adaptive.marking import refined
 from mdao_rcs.adaptive.meshes import AdaptiveMesh
@@ -87,12 +87,10 @@ def refinements(
     checked_solver(options["solver"], given_tolerance)
     budget, team = _checked_budget(budget, mesh), Team.of(comm)
     wavelength = speed_of_light / positive("frequency", frequency, "hertz")
-    current = _first_mesh(mesh, wavelength, budget, facets)
+    current = first_mesh(mesh, wavelength, budget, facets)
 
     def solved(adaptive: AdaptiveMesh) -> EstimatedSolution:
-        singular = np.asarray(adaptive.sharp_corners.any(axis=1))
-        meshes = MeshPair(adaptive.mesh, adaptive.quartered(), singular, adaptive.surface_name)
-        solution = team.make(EstimatedSolution, meshes, frequency, looks, goal, options)
+        solution = team.make(EstimatedSolution, adaptive.pair(), frequency, looks, goal, options)
         log.info(
             "With %s unknowns the error is up to %.3g dB.", f"{adaptive.mesh.unknowns:,}", solution.worst_db
         )
@@ -130,7 +128,9 @@ def refinements(
         )
 
 
-def _first_mesh(mesh: Mesh, wavelength: float, budget: int, facets: bool) -> AdaptiveMesh:
+def first_mesh(
+    mesh: Mesh, wavelength: float, budget: float, facets: bool, is_announced: bool = True
+) -> AdaptiveMesh:
     """The given mesh on its true surface, with any edges cut that are too long to estimate an error on."""
     if np.iscomplexobj(mesh.vertices):
         raise InputError("converge takes real vertices. For a complex step, call complex_step on its mesh")
@@ -143,6 +143,16 @@ def _first_mesh(mesh: Mesh, wavelength: float, budget: int, facets: bool) -> Ada
         surface, name = Patches.flat(mesh), "the facets as they are"
     else:
         surface, name = true_surface(mesh, _USUAL_EDGE * wavelength), surface_name(mesh)
+    if is_announced:
+        _announce(surface, name)
+    first = AdaptiveMesh.on(surface, name, None if facets else formula_of(mesh))
+    while (long := first.base.mesh.edge_lengths > _LONGEST_EDGE * wavelength).any():
+        first = first.cut(long, first.widths)
+        _require_room(first.base.mesh.unknowns, mesh, wavelength, budget)
+    return first
+
+
+def _announce(surface: Patches, name: str) -> None:
     if name == GUESSED and surface.is_curved:
         log.warning(
             "The mesh is bare facets, so it is refined toward %s, up to %.2g m off them. That surface is a "
@@ -152,14 +162,9 @@ def _first_mesh(mesh: Mesh, wavelength: float, budget: int, facets: bool) -> Ada
         )
     elif surface.is_curved:
         log.info("The mesh is refined toward %s.", name)
-    first = AdaptiveMesh.on(surface, name, None if facets else formula_of(mesh))
-    while (long := first.base.mesh.edge_lengths > _LONGEST_EDGE * wavelength).any():
-        first = first.cut(long, first.widths)
-        _require_room(first.base.mesh.unknowns, mesh, wavelength, budget)
-    return first
 
 
-def _require_room(unknowns: float, mesh: Mesh, wavelength: float, budget: int) -> None:
+def _require_room(unknowns: float, mesh: Mesh, wavelength: float, budget: float) -> None:
     if unknowns > budget:
         size = np.ptp(mesh.whole().vertices, axis=0).max() / wavelength
         raise InputError(

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mdao_rcs.adaptive.estimate import MeshPair
 from mdao_rcs.arrays import Booleans, Floats
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.refinement.cuts import Nested, quartered
@@ -63,6 +64,11 @@ class AdaptiveMesh:
         fine = quartered(self.strips.mesh)
         on_surface = self.base.over(Nested(fine.mesh, self.strips.source[fine.source])).steps
         return fine.mesh.moved(fine.mesh.vertices + on_surface + self._lift.over(fine).steps / 4)
+
+    def pair(self) -> MeshPair:
+        """What an estimate of the error needs."""
+        singular = np.asarray(self.sharp_corners.any(axis=1))
+        return MeshPair(self.mesh, self.quartered(), singular, self.surface_name)
 
     def cut(self, edges: Booleans, widths: Floats) -> "AdaptiveMesh":
         """With these edges of the base halved, (E,), and these widths at its present vertices.

@@ -1,7 +1,8 @@
-"""Units of length, by their usual names."""
+"""Units of length and of frequency, by their usual names."""
 
 from mdao_rcs.errors import InputError
 
+HERTZ = {"THz": 1e12, "GHz": 1e9, "MHz": 1e6, "kHz": 1e3, "Hz": 1.0}
 _METRIC = {"km": ("kilo", 1e3), "m": ("", 1.0), "dm": ("deci", 0.1), "cm": ("centi", 1e-2)}
 _METRIC |= {"mm": ("milli", 1e-3), "um": ("micro", 1e-6), "nm": ("nano", 1e-9)}
 _METRES = {
@@ -22,3 +23,9 @@ def metres_in(units: str) -> float:
     if name not in _METRES:
         raise InputError(f"Unknown units {units!r}. Use m, cm, mm, um, nm, km, in, ft, yd or mil.")
     return _METRES[name]
+
+
+def in_hertz(frequency: float) -> str:
+    """Such as `3.5 GHz`."""
+    unit = next((name for name, size in HERTZ.items() if frequency >= size), "Hz")
+    return f"{frequency / HERTZ[unit]:.6g} {unit}"

@@ -71,7 +71,12 @@ class PortModel:
             Network(mesh, f, ends, quadrature, solver, tolerance).matrix
             for f in positives("frequency", frequency, "hertz")
         ]
-        y, i, f, received = _blocks(np.concatenate(networks))
+        return cls.from_network(spectrum, np.array(networks))
+
+    @classmethod
+    def from_network(cls, spectrum: Spectrum, network: Complexes) -> "PortModel":
+        """From Y bordered by the currents and the field, (frequencies, looks, p + 1, p + 1)."""
+        y, i, f, received = _blocks(network.reshape(-1, *network.shape[-2:]))
         return cls(spectrum.wavenumbers, y, i, f, spectrum.reference, received)
 
     @classmethod

@@ -76,7 +76,7 @@ def optimize(
     # Leaving the circle rounds the loads, which could undo a gain of nothing.
     candidates = first, from_circle(u, model.unit)
     values = cost(to_circle(np.array(candidates), model.unit))
-    return _loads(model, candidates[int(values.argmin())], float(values.min()))
+    return loads_of(model, candidates[int(values.argmin())], float(values.min()))
 
 
 def _from_many_starts(cost: Cost, start: Floats, seed: int) -> Floats:
@@ -90,7 +90,7 @@ def _from_many_starts(cost: Cost, start: Floats, seed: int) -> Floats:
     return np.asarray(finished[cost(finished).argmin()])
 
 
-def _loads(model: PortModel, susceptances: Floats, value: float) -> Loads:
+def loads_of(model: PortModel, susceptances: Floats, value: float) -> Loads:
     omega = model.reference_wavenumber * speed_of_light
     farads = np.where(susceptances >= 0, susceptances, np.nan) / omega
     henries = -1 / (np.where(susceptances < 0, susceptances, np.nan) * omega)

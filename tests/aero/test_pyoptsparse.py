@@ -8,8 +8,7 @@ from pathlib import Path
 import openmdao.api as om
 import pytest
 
-from mdao_rcs.cases.run.case import Case
-from mdao_rcs.cases.run.problem import build_problem
+from mdao_rcs.cases.problems.kinds import read_case
 from mdao_rcs.components import MeshQualityComp
 from tests.cases.tools import assert_refused, command, optimize, read_json, write_case
 
@@ -52,8 +51,8 @@ def test_each_optimiser_lowers_the_rcs_and_stops_at_the_limit(name, capfd):
 
 @needs_it
 def test_options_reach_the_optimiser_and_thickness_is_declared_linear():
-    case = Case.read(Path(case_with(f"{SLSQP}\noptions = {{ MAXIT = 2 }}")))
-    problem = build_problem(case, case.body.mesh, 4)
+    case = read_case(Path(case_with(f"{SLSQP}\noptions = {{ MAXIT = 2 }}")))
+    problem = case.build(case.mesh)
     problem.setup(mode="rev")
     problem.run_driver()
     solution = problem.driver.pyopt_solution

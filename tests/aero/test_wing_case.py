@@ -11,13 +11,11 @@ import pytest
 import mdao_rcs as rcs
 from mdao_rcs.cases import tradeoff
 from mdao_rcs.cases.inputs.names import BUILT_IN
-from mdao_rcs.cases.run.case import Case
-from mdao_rcs.cases.run.checkpoint import Checkpoint
-from mdao_rcs.cases.run.problem import build_problem
-from mdao_rcs.cases.run.verification import doubts
+from mdao_rcs.cases.problems.kinds import read_case
 from mdao_rcs.cases.wing.induced_drag import InducedDragComp, strip_edges
 from mdao_rcs.mom.derivatives import Derivatives
 from mdao_rcs.mom.solution import Solution
+from mdao_rcs.workflow.checkpoint import Checkpoint
 from tests.cases.tools import assert_refused, command, optimize, read_json
 from tests.components.partials import run
 
@@ -49,7 +47,7 @@ def case_file(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def case(case_file):
-    return Case.read(case_file)
+    return read_case(case_file)
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +58,7 @@ def finished(case_file):
 
 @pytest.fixture
 def problem(case):
-    problem = build_problem(case, case.body.mesh, iterations=2)
+    problem = case.build(case.mesh)
     problem.setup(mode="rev")
     problem.set_val("wing", DESIGN)
     return problem
@@ -76,11 +74,11 @@ def test_the_variables_mean_what_they_say(problem):
     assert np.degrees(np.arctan([-tip[2] / tip[0], -root[2] / root[0]])) == pytest.approx([2.5, 4.5])
 
 
-def test_coupled_totals_match_central_differences(problem, case):
+def test_coupled_totals_match_central_differences(problem):
     responses, sides = ["drag", "lift", "area", "volume", "rcs_objective"], []
     problem.run_model()
     exact = problem.compute_totals(responses, "wing", return_format="array")
-    steps = 1e-4 * case.parametrization.variables.scale
+    steps = 1e-4 * problem.model.get_design_vars()["wing"]["ref"]
     for step in (*np.diag(steps), *-np.diag(steps)):
         problem.set_val("wing", DESIGN + step)
         problem.run_model()
@@ -102,7 +100,7 @@ def test_an_iteration_costs_one_solve_and_one_sweep_however_many_responses(case,
     calls = []
     for owner, name in (Solution, "__init__"), (Derivatives, "backward"), (Derivatives, "forward"):
         monkeypatch.setattr(owner, name, counted(getattr(owner, name), calls))
-    problem = build_problem(case, case.body.mesh, iterations=2)
+    problem = case.build(case.mesh)
     problem.model.add_constraint("aero.wing_perf.Cl", upper=2.0)
     problem.model.add_constraint("aero.CM", upper=2.0)
     problem.driver.options["maxiter"] = 3
@@ -167,17 +165,14 @@ def test_a_resumed_run_ends_at_the_same_drag(finished, case_file):
     assert list(Path().iterdir()) == [Path("run")]
 
 
-def test_a_bound_that_the_finer_mesh_passes_is_a_doubt(case):
-    assert "over its bound" in doubts(case.settings, 5.75, {"rcs_objective": 6.1})[0]
-    assert not doubts(case.settings, 5.75, {"rcs_objective": 5.9})
-
-
 def test_the_trade_off_is_a_front_that_ends_where_no_wing_is_found(capsys):
     case = write_wing(('"0.9 m"', '"0.6 m"'), ("iterations = 40", "iterations = 15"))
     assert tradeoff.main([str(case), "--reductions", "5", "2", "60", "-o", "front"]) == 0
     assert "no wing was found 60 dB below" in capsys.readouterr().err
     table = np.genfromtxt("front/tradeoff.csv", delimiter=",", names=True)
-    assert table["optimized_dbsm"][0] - table["optimized_dbsm"] == pytest.approx([0, 2, 5], abs=0.02)
+    assert (table["refined_dbsm"][0] - table["upper_dbsm"][1:] >= [2, 5]).all()
+    assert table["refined_dbsm"][0] - table["refined_dbsm"] == pytest.approx([0, 2, 5], abs=0.6)
+    assert all(read_json(f"front/{name}/summary.json")["verified"] for name in ("baseline", "2dB", "5dB"))
     assert table["refined_dbsm"] == pytest.approx(table["optimized_dbsm"], abs=0.5)
     assert (np.diff(table["drag_counts"]) > 0).all()
     assert Path("front/tradeoff.png").read_bytes().startswith(b"\x89PNG")

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 
 import mdao_rcs as rcs
 from mdao_rcs.cases.inputs import quantities
+from mdao_rcs.cases.inputs.body_table import read_body
+from mdao_rcs.cases.inputs.case_file import read_settings
 from mdao_rcs.cases.inputs.names import BUILT_IN
-from mdao_rcs.cases.report.sweep_chart import sweep_chart
-from mdao_rcs.cases.run.case import Case
+from mdao_rcs.charts.sweep import sweep_chart
 from tests.cases.tools import command
 
 SOLVE = ["solve", "plate", "--size", "1", "--edge", "0.25", "--symmetry", "y", "--phi", "0,40"]
@@ -100,7 +101,7 @@ def test_a_case_is_graded_on_each_of_its_meshes():
     Path("case.toml").write_text(
         "format = 1\n" + text + "min = 0.5\nmax = 2\n[[objective.sector]]\nphi = 180\n"
     )
-    body = Case.read(Path("case.toml")).body
+    body = read_body(read_settings(Path("case.toml")).body, Path(), wavelength=1.0)
     for each in body, body.finer():
         assert each.mesh.unknowns == rcs.grade(rcs.shapes.box(0.2, each.edge), 1).unknowns
     assert f"{body.mesh.unknowns:,}" in command("check", "case.toml").out

@@ -8,9 +8,9 @@ import pytest
 import mdao_rcs as rcs
 from mdao_rcs.cases.inputs.case_file import read_settings
 from mdao_rcs.cases.inputs.names import BUILT_IN
-from mdao_rcs.cases.run.case import Case
-from mdao_rcs.cases.run.dimensions import DimensionsComp
-from mdao_rcs.cases.run.problem import build_problem
+from mdao_rcs.cases.problems.dimensions import DimensionsComp
+from mdao_rcs.cases.problems.kinds import read_case
+from mdao_rcs.cases.problems.radar import shortest_wavelength
 from tests.cases.tools import SMALL_CASE, assert_refused, command, write_case
 from tests.components.partials import assert_partials, run
 
@@ -68,6 +68,10 @@ def test_text_in_a_guessed_code_page_gets_a_warning():
         assert read_settings(Path("case.toml")).title == "Крыло"
 
 
+def geometry_of(case):
+    return run(case.build(case.mesh).model.geometry).model.system
+
+
 def test_paths_are_relative_to_the_file_and_the_box_takes_the_bodys_units():
     Path("cases/parts").mkdir(parents=True)
     body = rcs.shapes.sphere(50, 20)
@@ -78,10 +82,11 @@ def test_paths_are_relative_to_the_file_and_the_box_takes_the_bodys_units():
         ("shape = [4, 3, 2]", "file = 'parts\\box.xyz'\nfixed = {i = 0}"),
         path="cases/ball.toml",
     )
-    case = Case.read(Path("cases/ball.toml"))
-    assert case.body.mesh.volume == pytest.approx(body.volume * 1e-9, rel=1e-5)
-    assert np.abs(case.parametrization.ffd.control_points[:, 0]).max() == pytest.approx(0.055)
-    assert len(case.parametrization.variables.start) == 2 * 2 * 2 * 2
+    case = read_case(Path("cases/ball.toml"))
+    assert case.mesh.volume == pytest.approx(body.volume * 1e-9, rel=1e-5)
+    geometry = geometry_of(case)
+    assert np.abs(geometry.options["ffd"].control_points[:, 0]).max() == pytest.approx(0.055)
+    assert geometry.get_val("shape").size == 2 * 2 * 2 * 2
 
 
 @pytest.mark.parametrize(
@@ -94,13 +99,13 @@ def test_paths_are_relative_to_the_file_and_the_box_takes_the_bodys_units():
 )
 def test_samples_too_far_apart_get_a_warning(old, new, message):
     with pytest.warns(rcs.AccuracyWarning, match=message):
-        Case.read(Path(write_case((old, new))))
+        read_case(Path(write_case((old, new))))
 
 
 def test_a_sector_through_zero_is_no_gap():
     with warnings.catch_warnings(action="error"):
-        case = Case.read(Path(write_case(('"160:180:10"', "[350, 0, 10]"))))
-    assert case.settings.objective.sector[0].phi == (350, 0, 10)
+        case = read_case(Path(write_case(('"160:180:10"', "[350, 0, 10]"))))
+    assert case.build(case.mesh).model.radar.options["looks"].phi[:3].tolist() == [350, 0, 10]
 
 
 @pytest.mark.parametrize(
@@ -116,12 +121,13 @@ def test_a_sector_through_zero_is_no_gap():
 def test_init_copies_out_a_built_in_case_that_reads_without_warning(name, variables, whole_unknowns):
     assert command("init", name).status == 0
     with warnings.catch_warnings(action="error"):
-        case = Case.read(Path(f"{name}.toml"))
-    assert case.settings == read_settings(BUILT_IN[name])
-    assert len(case.parametrization.variables.start) == variables
-    assert case.body.mesh.edge_lengths.mean() < case.wavelength / 10
+        case = read_case(Path(f"{name}.toml"))
+    settings = read_settings(Path(f"{name}.toml"))
+    assert settings == read_settings(BUILT_IN[name])
+    assert geometry_of(case).get_val("dimensions" if settings.dimensions else "shape").size == variables
+    assert case.mesh.edge_lengths.mean() < shortest_wavelength(settings) / 10
     if whole_unknowns:
-        assert case.body.mesh.whole().unknowns == pytest.approx(whole_unknowns, rel=0.03)
+        assert case.mesh.whole().unknowns == pytest.approx(whole_unknowns, rel=0.03)
 
 
 def test_init_never_writes_over_a_file():
@@ -142,13 +148,13 @@ def test_a_cases_responses_are_as_stated_and_their_totals_are_right():
     sectors = "[[objective.sector]]\nphi = 20\ntheta = 70\nsource = [90, 180]\nweight = 3\n\n[ffd]"
     limit = '[[constraints.rcs]]\nphi = "80:90:10"\naggregate = "max"\nrho = 1000\nmax = -20\n'
     band = ('"1.2 GHz"', '["1.1 GHz", "1.2 GHz"]'), ('"mean"', '"mean"\nfrequency_weights = [1, 4]')
-    case = Case.read(Path(write_case(("[ffd]", sectors), *band, extra=limit)))
-    problem = build_problem(case, case.body.mesh, 1)
+    case = read_case(Path(write_case(("[ffd]", sectors), *band, extra=limit)))
+    problem = case.build(case.mesh)
     problem.setup(mode="rev")
     problem.run_model()
 
     def areas(looks):
-        return np.array([rcs.solve(case.body.mesh, frequency, looks).rcs for frequency in (1.1e9, 1.2e9)])
+        return np.array([rcs.solve(case.mesh, frequency, looks).rcs for frequency in (1.1e9, 1.2e9)])
 
     front = areas(rcs.monostatic(90, [160, 170, 180], [["VV"], ["HH"]])).mean(axis=1)
     mean = (front + 3 * areas(rcs.bistatic((90, 180), 70, 20, "VV"))[:, 0]) / 4 @ [0.2, 0.8]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from mdao_rcs.cases.run.case import Case
+from mdao_rcs.cases.problems.kinds import read_case
 from tests.cases.tools import assert_refused, command, write_case
 from tests.geometry.untidy import area_of, box, saved, sheet, tube
 
@@ -63,8 +63,8 @@ def test_a_case_chooses_regions_by_a_box_a_plane_or_a_normal_on_every_mesh():
         'name = "top"\nnormal = [0, 0, 1]',
         'name = "chin"\nnormal = [-1, 0, -1]\nangle = 50\nbox = { x = [-0.2, -0.2] }',
     )
-    body = Case.read(Path(case)).body
-    for mesh in body.mesh.whole(), body.finer().mesh.whole():
+    read = read_case(Path(case))
+    for mesh in read.mesh.whole(), read.options["finer"](read.mesh).whole():
         areas = {name: area_of(mesh, name) for name in mesh.regions}
         assert areas == pytest.approx({"nose": 0.02, "sides": 0.08, "aft": 0.02, "top": 0.08, "chin": 0.02})
     assert "top: " in command("check", case).out

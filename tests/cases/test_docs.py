@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from pydantic import BaseModel
 
-from mdao_rcs.cases.inputs import schema
+from mdao_rcs.cases.inputs.schema import cases, tables
 from tests.cases.tools import ROOT, command, optimize, read_json
 
 
@@ -59,7 +59,7 @@ def test_the_tutorial_leads_from_a_step_aircraft_to_a_verified_report():
     "table",
     [
         t
-        for t in vars(schema).values()
+        for t in (*vars(tables).values(), cases.ShapeSettings, cases.WingSettings)
         if isinstance(t, type(BaseModel)) and t is not BaseModel and t.model_fields
     ],
 )

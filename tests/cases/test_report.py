@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import mdao_rcs as rcs
-from mdao_rcs.cases import surface_file
+from mdao_rcs.studies import surface_file
 from tests.cases.conftest import TITLE
 from tests.cases.tools import assert_refused, command, read_json
 

@@ -7,8 +7,9 @@ import openmdao.api as om
 import pytest
 
 import mdao_rcs as rcs
-from mdao_rcs.cases.run.descent import Descent
+from mdao_rcs.workflow.stage import StageRun
 from tests.cases.tools import assert_refused, command, optimize, python, read_json, write_case
+from tests.workflow.tools import saved
 
 RUN = ("-m", "mdao_rcs.cases", "optimize", "case.toml", "-o", "run")
 LONGER = ("iterations = 4", "iterations = 6\ntolerance = 1e-9")
@@ -16,7 +17,7 @@ ONE_ITERATION = ("iterations = 4", "iterations = 1")
 
 
 def evaluations():
-    return read_json("run/checkpoint.json")["stages"][0]["evaluations"]
+    return [one.model_dump() for one in saved().evaluations]
 
 
 def assert_resumes():
@@ -91,7 +92,7 @@ def test_a_users_file_of_the_same_name_is_safe():
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [('{"format": 1', "damaged"), ('{"format": 1}', "damaged"), ('{"format": 2}', "format 2")],
+    [('{"format": 1', "damaged"), ('{"format": 1}', "damaged"), ('{"format": 3}', "format 3")],
 )
 def test_a_damaged_or_newer_checkpoint_is_refused(text, message):
     Path("checkpoint.json").write_text(text)
@@ -112,21 +113,28 @@ def test_a_finer_mesh_that_cannot_be_made_gives_way_to_split_triangles(monkeypat
     assert Path("run/report.html").exists()
 
 
-@pytest.mark.parametrize("place", ["verification.deformed", "delivery._on_the_finer_mesh"])
-def test_a_finer_mesh_that_cannot_be_solved_loses_no_shape(monkeypatch, place):
-    monkeypatch.setattr(f"mdao_rcs.cases.run.{place}", fail)
-    summary = optimize(write_case())
-    assert summary["verdict"][0].startswith("Not verified")
-    assert summary["doubts"] == ["The finer mesh could not be solved: It went wrong."]
-    assert summary["optimized_dbsm"] < summary["baseline_dbsm"]
-    assert Path("run/optimized.vtu").exists()
-
-
 def test_a_finer_mesh_that_cannot_be_optimised_on_loses_no_shape(monkeypatch):
-    run = Descent.run
-    monkeypatch.setattr(Descent, "run", lambda self, *rest: (fail if self.stage.level else run)(self, *rest))
+    run = StageRun.run
+    monkeypatch.setattr(
+        StageRun, "run", lambda self, *rest: (fail if self._stage.level else run)(self, *rest)
+    )
     case = write_case(ONE_ITERATION, ("refinements = 0", "refinements = 1\ntolerance = 1e-9"))
     assert command("optimize", case, "-o", "run").status == 0
     summary = read_json("run/summary.json")
     assert (summary["level"], summary["verified"]) == (0, False)
     assert "refined_dbsm" in summary
+
+
+def test_a_finished_case_goes_on_to_a_lower_target_with_more_iterations(finished):
+    shutil.copytree(finished.parent, ".", dirs_exist_ok=True)
+    before, text = read_json("run/summary.json"), Path("case.toml").read_text()
+    target = round(before["upper_dbsm"] - 0.2, 2)
+    text = text.replace("iterations = 4", "iterations = 20").replace(
+        '"mean"', f'"mean"\ntarget = {target}\nmargin = 0.1'
+    )
+    Path("case.toml").write_text(text)
+    assert command("optimize", "case.toml", "-o", "run", "--resume", "--strict").status == 0
+    after = read_json("run/summary.json")
+    assert after["upper_dbsm"] <= target
+    assert after["refined_baseline_dbsm"] == pytest.approx(before["refined_baseline_dbsm"], abs=0.05)
+    assert after["evaluations"] > before["evaluations"]

@@ -6,9 +6,7 @@ import openmdao.api as om
 import pytest
 
 import mdao_rcs as rcs
-from mdao_rcs.cases.inputs.case_file import read_settings
 from mdao_rcs.cases.inputs.names import BUILT_IN
-from mdao_rcs.cases.run.verification import doubts
 from mdao_rcs.geometry.intersections import crossings
 from tests.cases.tools import ROOT, command, optimize, python, read_json, write_case
 
@@ -39,7 +37,7 @@ def test_the_summarys_figures_are_those_of_the_bodies_in_the_folder(finished):
         assert summary[f"{name}_dbsm"] == pytest.approx(mean_dbsm(mesh, [160, 170, 180]), abs=1e-4)
     assert summary["between_dbsm"] == pytest.approx(mean_dbsm(meshes["refined"], [165, 175]), abs=1e-4)
     assert summary["refined_dbsm"] < summary["refined_baseline_dbsm"] - 1
-    assert f"{summary['refined_dbsm']:.2f} dBsm" in summary["verdict"][0]
+    assert f"{summary['refined_dbsm']:.1f} ± " in summary["verdict"][0]
     assert meshes["refined"].unknowns >= 2 * meshes["optimized"].unknowns
     assert meshes["optimized"].volume >= 0.9 * meshes["baseline"].volume
 
@@ -79,30 +77,6 @@ def test_a_run_stops_at_its_target_and_is_verified_by_it(finished):
     summary = optimize(write_case(*changes))
     assert (summary["stop"], summary["verified"], len(stages())) == ("the target was reached", True, 1)
     assert summary["refined_dbsm"] <= target
-
-
-@pytest.mark.parametrize(
-    ("target", "refined", "side", "count"),
-    [
-        (None, -50.9, -20, 0),
-        (None, -48.9, -20, 1),
-        (None, -52, -20, 1),
-        (-45, -46, -20, 0),
-        (-45, -44, -18, 2),
-    ],
-)
-def test_what_counts_against_an_optimum_of_minus_50(target, refined, side, count):
-    goal = ('"mean"', '"mean"' + (f"\ntarget = {target}" if target else ""))
-    settings = read_settings(Path(write_case(goal, extra="[constraints.rcs]\nphi = 90\nmax = -20")))
-    assert len(doubts(settings, -50.0, {"rcs_objective": refined, "rcs_1": side})) == count
-
-
-def test_an_infeasible_end_is_reported():
-    outcome = command("optimize", write_case(("min = 0.9", "min = 9")), "-o", "run")
-    summary = read_json("run/summary.json")
-    assert outcome.out.startswith("Infeasible")
-    assert not summary["feasible"]
-    assert not summary["constraints"]["volume"]["met"]
 
 
 def test_an_rcs_constraint_holds_what_would_otherwise_rise(finished):
@@ -145,7 +119,7 @@ def test_a_run_short_of_memory_is_delivered_unverified(monkeypatch):
         command("optimize", write_case(("iterations = 4", "iterations = 1"), *phi), "-o", "run").status == 0
     )
     summary = read_json("run/summary.json")
-    assert "did not fit in memory" in Path("run/report.html").read_text(encoding="utf-8")
+    assert "The report has no patterns" in Path("run/report.html").read_text(encoding="utf-8")
     assert "refined_dbsm" not in summary
     assert "on one mesh alone" in summary["verdict"][0]
     assert "memory" in summary["doubts"][0]

@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mdao_rcs.cases.cli.main import main
-from mdao_rcs.cases.run.case import Case
-from mdao_rcs.cases.run.runner import run_case
+from mdao_rcs.cases.problems.kinds import read_case
 
 ROOT = Path(__file__).parents[2]
 SMALL_CASE = """\
@@ -89,8 +88,7 @@ def write_case(*changes, path="case.toml", extra=""):
 
 def optimize(case, resume=False):
     """Run a case to its end in the folder `run`, without the report, and return its summary."""
-    run_case(Case.read(Path(case)), Path("run"), resume=resume)
-    return read_json("run/summary.json")
+    return read_case(Path(case), Path("run")).run(resume, report=False)
 
 
 def read_json(path):

@@ -19,13 +19,13 @@ OPTIMIZERS = om.ScipyOptimizeDriver, om.pyOptSparseDriver
 # Each name, and the classes in which we count on it.
 OWNERS = {
     **dict.fromkeys(["_setup_procs", "_solve_nonlinear", "_apply_nonlinear", "_linearize"], SYSTEMS),
-    **dict.fromkeys(["_problem_meta", "_var_promotes", "_static_"], SYSTEMS),
+    **dict.fromkeys(["_problem_meta", "_var_promotes", "_static_", "_static_responses"], SYSTEMS),
     **dict.fromkeys(["_declare_options", "_setup_driver", "_run_solve_nonlinear", "_get_name"], (Driver,)),
     **dict.fromkeys(["_problem", "_designvars", "_cons", "_objs", "_total_jac"], (Driver,)),
     **dict.fromkeys(["_check_for_missing_objective", "_check_for_invalid_desvar_values"], (Driver,)),
     **dict.fromkeys(["_set_design_var", "_compute_totals"], (Driver,)),
     **dict.fromkeys(["_objfunc", "_gradfunc", "_exc_info"], OPTIMIZERS),
-    "_con_cache": (om.ScipyOptimizeDriver,),
+    **dict.fromkeys(["_con_cache", "_scipy_optimize_result"], (om.ScipyOptimizeDriver,)),
     **dict.fromkeys(["_nl_responses", "_signal_handler"], (om.pyOptSparseDriver,)),
 }
 MOVED = f"OpenMDAO {openmdao.__version__} has changed a private name. Mend components/openmdao_private.py"
@@ -121,7 +121,9 @@ def test_openmdao_still_calls_a_systems_hooks(base):
 def test_no_other_file_uses_one(theirs):
     found = {}
     for path in (
-        path for top in ("components", "cases", "benchmarks") for path in (ROOT / top).rglob("*.py")
+        path
+        for top in ("components", "workflow", "cases", "benchmarks")
+        for path in (ROOT / top).rglob("*.py")
     ):
         source, parts = path.read_text(encoding="utf-8"), path.relative_to(ROOT).with_suffix("").parts
         if path.name != "openmdao_private.py" and re.search(r"openmdao|mdao_rcs\.components", source):

@@ -1,7 +1,6 @@
 """The solver, the components and the command line under a real mpiexec."""
 
 import ctypes.util
-import json
 import os
 import shutil
 import subprocess
@@ -13,6 +12,7 @@ import numpy as np
 import psutil
 import pytest
 
+from mdao_rcs.workflow.checkpoint import Checkpoint
 from tests.cases.tools import command, read_json, write_case
 from tests.conftest import ROOT
 
@@ -137,11 +137,7 @@ def test_bad_input_ends_all_ranks_with_one_message(words, cause):
 def test_a_killed_rank_loses_no_finished_iteration():
     def saved():
         path = Path("run/checkpoint.json")
-        return (
-            [e for stage in json.loads(path.read_text())["stages"] for e in stage["evaluations"]]
-            if path.exists()
-            else []
-        )
+        return [e.model_dump() for e in Checkpoint.read(path.parent).evaluations] if path.exists() else []
 
     words = "optimize", write_case(("iterations = 4", "iterations = 12\ntolerance = 1e-9")), "-o", "run"
     job, deadline = start(2, *CLI, *words), time.monotonic() + 300

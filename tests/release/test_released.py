@@ -6,6 +6,8 @@ from pathlib import Path
 import openmdao.api as om
 import pytest
 
+from mdao_rcs.cases import tradeoff
+from mdao_rcs.cases.problems import wing
 from tests.cases.tools import assert_refused, command, read_json
 from tests.release.interface import interface
 
@@ -71,3 +73,77 @@ def test_a_cad_run_of_format_1_does_not_go_on_with_another_body():
     unpack_cad_runs()
     Path("can.step").write_text(Path("can.step").read_text().replace("40.", "15."))
     assert_refused(command("optimize", "case.toml", "-o", "stopped", "--resume"), "contents.mesh", "baseline")
+
+
+def unpack_others(name):
+    """A wing, an antenna, a loaded rod and a trade-off, each finished and killed. Return the case file."""
+    shutil.unpack_archive(HERE / "other-runs-1.tar.xz", filter="data")
+    return f"{name}/case.toml"
+
+
+@pytest.mark.parametrize("name", ["wing", "antenna", "rod"])
+def test_a_killed_run_of_any_kind_of_format_1_goes_on_with_its_history_whole(name):
+    case, folder = unpack_others(name), f"{name}/stopped"
+    (before,), released = (
+        read_json(f"{folder}/checkpoint.json")["stages"],
+        read_json(f"{name}/finished/summary.json"),
+    )
+    outcome = command("optimize", case, "-o", folder, "--resume")
+    assert outcome.status == 0, outcome.err
+    summary, after = read_json(f"{folder}/summary.json"), read_json(f"{folder}/checkpoint.json")["stages"][0]
+    for old, new in zip(before["evaluations"], after["evaluations"], strict=False):
+        assert old | {"is_iterate": None} == new | {"is_iterate": None}
+    assert (
+        len(om.CaseReader(f"{folder}/history.sql").list_cases("driver", out_stream=None))
+        == summary["evaluations"]
+    )
+    assert summary["evaluations"] > len(before["evaluations"])
+    assert released.keys() <= summary.keys()
+    assert summary["baseline_dbsm"] == pytest.approx(released["baseline_dbsm"], abs=0.05)
+    assert summary["refined_dbsm"] == pytest.approx(released["refined_dbsm"], abs=0.5)
+    assert summary["design"].keys() == released["design"].keys()
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("wing", "Lift over drag"), ("antenna", "radiator_curl"), ("rod", " pF")]
+)
+def test_a_finished_run_of_any_kind_of_format_1_gets_its_report(name, words):
+    case, folder = unpack_others(name), f"{name}/finished"
+    before = {path: path.read_bytes() for path in Path(folder).iterdir()}
+    outcome = command("optimize", case, "-o", folder, "--resume", "--strict")
+    assert (outcome.status, "already finished" in outcome.err, "no error bar" in outcome.out) == (
+        3,
+        True,
+        True,
+    )
+    page = Path(folder, "report.html").read_text(encoding="utf-8")
+    assert words in page
+    assert "could not be drawn" not in page
+    assert {path: path.read_bytes() for path in before} == before
+
+
+@pytest.mark.parametrize("name", ["wing", "rod"])
+def test_a_new_budget_has_a_finished_run_of_format_1_checked_again(name):
+    case = Path(unpack_others(name))
+    case.write_text(case.read_text() + "\n[verification]\ncorrections = 2\n")
+    outcome = command("optimize", case, "-o", f"{name}/finished", "--resume", "--strict")
+    assert outcome.status == 0, outcome
+    assert "upper_dbsm" in read_json(f"{name}/finished/summary.json")
+
+
+def test_a_wing_of_format_1_goes_on_where_it_would_now_be_lofted_otherwise(monkeypatch):
+    case, loft = unpack_others("wing"), wing.loft
+    monkeypatch.setattr(wing, "loft", lambda table, design, edge: loft(table, design, 0.85 * edge))
+    assert command("optimize", case, "-o", "wing/stopped", "--resume", "--strict").status == 0
+    stage = read_json("wing/stopped/checkpoint.json")["stages"][0]
+    assert stage["outdated"] == 4 < len(stage["evaluations"])
+
+
+def test_a_killed_trade_off_of_format_1_goes_on_from_its_designs():
+    case = unpack_others("front")
+    before = Path("front/stopped/checkpoint.json").read_bytes()
+    assert tradeoff.main([case, "--reductions", "2", "-o", "front/stopped", "--resume"]) == 0
+    assert Path("front/stopped/checkpoint.json").read_bytes() == before
+    earlier, now = (read_json(f"front/stopped/{name}checkpoint.json")["stages"][0] for name in ("", "2dB/"))
+    assert now["evaluations"][0]["design"] in [one["design"] for one in earlier["evaluations"]]
+    assert len(Path("front/stopped/tradeoff.csv").read_text().splitlines()) == 3

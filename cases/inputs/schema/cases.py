@@ -1,0 +1,103 @@
+"""A whole case file: what every kind has, and the tables that each adds."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from mdao_rcs.cases.inputs.schema import ports
+from mdao_rcs.cases.inputs.schema.tables import (
+    BodyTable,
+    ConstraintsTable,
+    DimensionsTable,
+    FFDTable,
+    Listed,
+    ObjectiveTable,
+    OptimizerTable,
+    RadarTable,
+    Table,
+    VerificationTable,
+    WingTable,
+)
+from mdao_rcs.errors import InputError
+
+FORMAT = 1
+
+
+class Settings(Table):
+    format: Literal[1]
+    title: str = ""
+    verification: VerificationTable = VerificationTable()
+
+
+class RadarSettings(Settings):
+    radar: RadarTable
+    objective: ObjectiveTable
+    constraints: ConstraintsTable = ConstraintsTable()
+    optimizer: OptimizerTable = OptimizerTable()
+
+    @model_validator(mode="after")
+    def _check_weights(self) -> Self:
+        weights, count = self.objective.frequency_weights, len(self.radar.frequency)
+        if weights is not None and len(weights) != count:
+            raise ValueError(f"objective.frequency_weights needs {count} values, one for each frequency")
+        return self
+
+
+class ShapeSettings(RadarSettings):
+    body: BodyTable
+    ffd: FFDTable | None = None
+    dimensions: DimensionsTable | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.optimizer.coarse_start and self.body.file and not self.body.edge:
+            raise ValueError("optimizer.coarse_start remeshes the body, so it needs body.edge")
+        return self._require_one("ffd", "dimensions")
+
+
+class WingSettings(RadarSettings):
+    wing: WingTable
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.constraints.volume or "first_step" in self.optimizer.model_fields_set:
+            raise ValueError(
+                "a [wing] has its own variables and volume, so it takes no [constraints.volume] or "
+                "optimizer.first_step"
+            )
+        if self.objective.target is None:
+            raise ValueError("a [wing] needs objective.target, the bound on its RCS in dBsm")
+        return self
+
+
+class AntennaSettings(Settings):
+    kind: Literal["antenna"]
+    monopole: ports.MonopoleTable
+    match: ports.MatchTable
+    optimizer: ports.TrustRegionTable = ports.TrustRegionTable()
+    verification: ports.PortVerificationTable = ports.PortVerificationTable()
+
+
+class ScattererSettings(Settings):
+    kind: Literal["loaded-scatterer"]
+    body: BodyTable
+    radar: ports.LookTable
+    port: Annotated[list[ports.PortTable], Field(min_length=1), Listed]
+    optimizer: ports.LoadsTable = ports.LoadsTable()
+    verification: ports.PortVerificationTable = ports.PortVerificationTable()
+
+
+def kind_of(tables: dict[str, Any]) -> type[Settings]:
+    match tables:
+        case {"kind": "antenna"}:
+            return AntennaSettings
+        case {"kind": "loaded-scatterer"}:
+            return ScattererSettings
+        case {"kind": other}:
+            raise InputError(
+                f'kind should be "antenna" or "loaded-scatterer", not {other!r}. '
+                "Leave it out to optimise a shape for its RCS."
+            )
+        case {"wing": _, "body": _}:
+            raise InputError("give either `body` or `wing`, and not both.")
+    return WingSettings if "wing" in tables else ShapeSettings

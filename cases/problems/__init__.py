@@ -1,0 +1,1 @@
+"""Each kind of case file as a `build` function for the workflow."""

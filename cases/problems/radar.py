@@ -1,0 +1,67 @@
+"""What the cases that shape a body for a radar have in common."""
+
+from functools import reduce
+from operator import add
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.constants import speed_of_light
+
+import mdao_rcs as rcs
+from mdao_rcs.cases.inputs import bodies, sectors
+from mdao_rcs.cases.inputs.schema.cases import RadarSettings
+from mdao_rcs.cases.problems.case import common_options
+from mdao_rcs.components import MoMGroup
+from mdao_rcs.sampling.steps import diameter
+from mdao_rcs.sampling.sweeps import grid_looks
+
+_AGGREGATION = {"aggregate", "rho"}
+
+
+def shortest_wavelength(settings: RadarSettings) -> float:
+    """The one that lengths such as lambda/10 mean."""
+    return speed_of_light / max(settings.radar.frequency)
+
+
+def radar_group(settings: RadarSettings, mesh: rcs.Mesh) -> MoMGroup:
+    """The objective's sectors give `rcs_objective`, and the constraints' `rcs_1`, `rcs_2`, …, from one solve."""
+    objective, limits = settings.objective, settings.constraints.rcs
+    looks = [grid_looks(s.theta, s.phi, s.polarization, s.source) for s in (*objective.sector, *limits)]
+    counts = np.array([len(some) for some in looks])
+    owners = np.repeat(np.arange(len(looks)), counts)
+    shares = np.pad([sector.weight for sector in objective.sector], (0, len(limits))) / counts
+    aggregates = {
+        f"rcs_{number + 1}": limit.model_dump(include=_AGGREGATION, exclude_none=True)
+        | {"weights": 1.0 * (owners == len(objective.sector) + number)}
+        for number, limit in enumerate(limits)
+    }
+    return MoMGroup(
+        mesh=mesh,
+        frequency=settings.radar.frequency,
+        looks=reduce(add, looks),
+        weights=np.outer(objective.frequency_weights or 1.0, shares[owners]),
+        aggregates=aggregates,
+        **objective.model_dump(include=_AGGREGATION, exclude_none=True),
+        **settings.radar.solver_options(),
+    )
+
+
+def radar_options(path: Path, settings: RadarSettings, body: bodies.Body) -> dict[str, Any]:
+    optimizer = settings.optimizer
+    return common_options(path, settings) | {
+        "target": settings.objective.target,
+        "iterations": optimizer.iterations,
+        "minutes": optimizer.minutes,
+        "coarse": body.scaled(optimizer.coarse_start).mesh if optimizer.coarse_start else None,
+        "finer": body.refiner(),
+    }
+
+
+def introduce(settings: RadarSettings, mesh: rcs.Mesh) -> None:
+    """Say how large the body is, and warn of samples that are too far apart for that."""
+    bodies.announce(mesh, shortest_wavelength(settings))
+    frequencies, size = settings.radar.frequency, diameter(mesh)
+    sectors.warn_of_sparse_frequencies(frequencies, size)
+    for sector in (*settings.objective.sector, *settings.constraints.rcs):
+        sectors.warn_of_sparse_angles(sector.theta, sector.phi, bool(sector.source), size, max(frequencies))

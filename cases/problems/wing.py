@@ -1,0 +1,86 @@
+"""The wing of least drag whose RCS is bounded. The baseline is the wing that is best for drag alone."""
+
+import logging
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import openmdao.api as om
+
+from mdao_rcs.arrays import Floats
+from mdao_rcs.cases.inputs.bodies import Body
+from mdao_rcs.cases.inputs.schema.cases import WingSettings
+from mdao_rcs.cases.problems.case import Case, fingerprint
+from mdao_rcs.cases.problems.constraints import add_bounds, add_constraints, margins
+from mdao_rcs.cases.problems.optimizers import check_optimizer, make_driver
+from mdao_rcs.cases.problems.radar import introduce, radar_group, radar_options, shortest_wavelength
+from mdao_rcs.cases.wing.aerodynamics import describe
+from mdao_rcs.cases.wing.design import NAME, Design
+from mdao_rcs.cases.wing.drag_only import least_drag
+from mdao_rcs.cases.wing.model import DRAG, HELD, loft, wing_model
+from mdao_rcs.workflow import Handling
+
+log = logging.getLogger(__name__)
+
+# In dB: how far inside its bound the RCS is steered.
+_MARGIN = 0.005
+
+
+@dataclass(frozen=True)
+class Wing:
+    settings: WingSettings
+    baseline: Floats
+    body: Body
+
+    @classmethod
+    def of(cls, settings: WingSettings) -> "Wing":
+        log.info("Finding the wing that is best for drag alone.")
+        baseline = least_drag(settings.wing)
+        mesher, edge = (
+            partial(loft, settings.wing, baseline),
+            settings.wing.edge.at(shortest_wavelength(settings)),
+        )
+        body = Body(mesher(edge), edge, mesher)
+        introduce(settings, body.mesh)
+        return cls(settings, baseline, body)
+
+    def case(self, path: Path, folder: Path, bound: float | None) -> Case:
+        """`bound` is on the RCS, in dBsm."""
+        settings, design = self.settings, Design(self.settings.wing)
+
+        def build(mesh: Any) -> Any:
+            model = wing_model(settings.wing, mesh, self.baseline)
+            model.add_design_var(NAME, lower=design.bounds[0], upper=design.bounds[1], ref=design.scale)
+            model.add_objective(DRAG)
+            if bound is not None:
+                model.add_constraint("rcs_objective", upper=bound)
+            for name in HELD:
+                add_bounds(model, name, 1.0, 1.0)
+            add_constraints(model, settings.constraints, mesh, shortest_wavelength(settings), is_linear=False)
+            model.add_subsystem("radar", radar_group(settings, mesh), promotes=["*"])
+            return om.Problem(model, make_driver(settings, folder), reports=False)
+
+        handling = margins(settings.constraints, is_linear=False)
+        if bound is not None:
+            handling["rcs_objective"] = Handling(
+                _MARGIN, settings.objective.margin, settings.wing.counts_per_db
+            )
+        # It reads no file, and its baseline's last digits may vary, so the settings alone identify it.
+        options = {
+            "target": bound,
+            "margin": None,
+            "handling": handling,
+            "fingerprint": fingerprint(settings, {}),
+        }
+        return Case(
+            build,
+            self.body.mesh,
+            folder,
+            radar_options(path, settings, self.body) | options | {"describe": describe},
+        )
+
+
+def wing_case(path: Path, settings: WingSettings, folder: Path) -> Case:
+    check_optimizer(settings, folder)
+    return Wing.of(settings).case(path, folder, settings.objective.target)

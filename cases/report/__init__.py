@@ -1,1 +1,0 @@
-"""Pictures, and the page that explains a finished run."""

@@ -1,1 +1,0 @@
-"""Running a case: its OpenMDAO problem, checkpoints, verification and run folder."""

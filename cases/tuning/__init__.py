@@ -1,1 +1,0 @@
-"""Cases with ports: an antenna to match, and a scatterer to load."""

@@ -1,0 +1,29 @@
+"""`loading.optimize` as a driver."""
+
+from typing import Any
+
+import numpy as np
+
+from mdao_rcs import loading
+from mdao_rcs.components.loads import SHORT, LoadedRCSGroup
+from mdao_rcs.components.openmdao_private import OwnDriver, place_variable
+
+
+class LoadSearchDriver(OwnDriver):
+    """Searches the `susceptances` of the model's one LoadedRCSGroup on its ports' network, with no new solve."""
+
+    label = "LoadSearch"
+
+    def initialize(self) -> None:
+        self.options.declare("search", {}, types=dict, desc="The arguments of loading.optimize")
+
+    def after_setup(self) -> None:
+        self.supports["optimization"], self.supports["gradients"] = True, False
+
+    def run(self) -> bool:
+        self.run_model()
+        group: Any = next(self.model.system_iter(typ=LoadedRCSGroup))
+        loads = loading.optimize(group.port_model(), **self.options["search"])
+        place_variable(self, "susceptances", np.clip(loads.susceptances, -SHORT, SHORT))
+        self.run_model()
+        return False

@@ -1,0 +1,118 @@
+"""What the groups that sample a band and its sectors have in common."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from mdao_rcs.arrays import Floats
+from mdao_rcs.components.base import Group
+from mdao_rcs.components.rcs import AGGREGATION, AMPLITUDES, RCSComp, declare_objective
+from mdao_rcs.components.worst import WorstComp, filled_name
+from mdao_rcs.errors import InputError
+from mdao_rcs.inputs import one_of, positives
+from mdao_rcs.objective import AGGREGATES, checked_weights
+from mdao_rcs.sampling.samples import Between, Samples
+
+OBJECTIVE = "rcs_objective"
+# The variables that have an entry for each sample, with their units and the shape of that entry.
+PerSample = dict[str, tuple[str | None, tuple[int, ...]]]
+
+
+class SampledGroup(Group):
+    """With `between`, it solves more samples than it was given, yet its outputs keep their shapes."""
+
+    def initialize(self) -> None:
+        self.options.declare(
+            "between",
+            0,
+            desc="More samples between each two: a number, or one for frequency and one for angle",
+        )
+
+    @property
+    def between(self) -> Between:
+        given = self.options["between"]
+        counts = tuple(given) if isinstance(given, list | tuple) else (given, given)
+        if len(counts) != 2 or not all(isinstance(n, Integral) and int(n) >= 0 for n in counts):
+            raise InputError(f"between must be a whole number from 0, or a pair of them, not {given!r}")
+        return int(counts[0]), int(counts[1])
+
+    def given_frequencies(self) -> Floats:
+        return np.array(positives("frequency", self.options["frequency"], "hertz"))
+
+    def samples(self) -> Samples:
+        """Those that were given."""
+        return Samples.of(self.given_frequencies())
+
+    def add_part(self, name: str, part: Any, per_sample: Any, promotes: Any = ("*",)) -> None:
+        """Promote its variables. Those named in `per_sample` get other names if they are filled in."""
+        renamed = [(each, filled_name(each)) for each in per_sample] * any(self.between)
+        self.add_subsystem(name, part, promotes=[*promotes, *renamed])
+
+    def add_worst(self, samples: Samples, variables: PerSample, by: str) -> None:
+        """Give the filled-in variables their own names and shapes back."""
+        owners, shape = samples.owners, samples.given_shape
+        if samples.given_looks is None:
+            part = WorstComp(owners=owners[:, 0], shape=shape[:1], variables=variables, by=by)
+        else:
+            part = WorstComp(owners=owners, shape=shape, variables=variables, by=by)
+        self.add_subsystem("worst", part, promotes=["*"])
+
+
+class RCSGroup(SampledGroup):
+    """A group that ends in the outputs of RCSComp, and in any further `aggregates` of the same amplitudes."""
+
+    def initialize(self) -> None:
+        super().initialize()
+        declare_objective(self.options)
+        self.options.declare(
+            "aggregates", {}, types=dict, recordable=False, desc="More outputs like rcs_objective, by name"
+        )
+
+    def aggregations(self) -> dict[str, dict[str, Any]]:
+        """RCSComp's options for each output that is an aggregate. The weights are (frequencies, looks)."""
+        defaults = {name: RCSComp().options[name] for name in AGGREGATION}
+        found = {OBJECTIVE: {name: self.options[name] for name in AGGREGATION}}
+        for name, given in self.options["aggregates"].items():
+            if name in found or not isinstance(given, dict) or given.keys() - defaults.keys():
+                raise InputError(
+                    f"aggregates must map new names to dicts of {', '.join(AGGREGATION)}, not {name!r} to {given!r}"
+                )
+            found[name] = defaults | given
+        return {
+            name: each | {"weights": checked_weights(each["weights"], self.given_shape())}
+            for name, each in found.items()
+        }
+
+    def given_shape(self) -> tuple[int, ...]:
+        return len(self.given_frequencies()), len(self.options["looks"])
+
+    def samples(self) -> Samples:
+        weights = [each["weights"] for each in self.aggregations().values()]
+        return Samples.of(self.given_frequencies(), self.options["looks"], weights)
+
+    def filled_samples(self) -> Samples | None:
+        return self.samples().filled(self.between) if any(self.between) else None
+
+    def add_cross_sections(self, filled: Samples | None, upstream: PerSample) -> None:
+        """From the amplitudes on. `upstream` are the other variables that earlier parts give for each sample."""
+        levels = "rcs", "rcs_dbsm"
+        for name, options in self.aggregations().items():
+            if filled is not None:
+                options = options | {"weights": filled.weights(options["weights"], is_mean(options))}
+            part = RCSComp(shape=options["weights"].shape, **options)
+            if name == OBJECTIVE:
+                self.add_part("cross_section", part, [*AMPLITUDES, *levels])
+            else:
+                self.add_part(f"{name}_comp", part, AMPLITUDES, ["amplitude_*", (OBJECTIVE, name)])
+        if filled is not None:
+            units = zip((*AMPLITUDES, *levels), ("m", "m", "m**2", None), strict=True)
+            self.add_worst(filled, upstream | {name: (unit, ()) for name, unit in units}, by="rcs")
+
+    def aggregate_part(self, name: str) -> RCSComp:
+        part: RCSComp = getattr(self, "cross_section" if name == OBJECTIVE else f"{name}_comp")
+        return part
+
+
+def is_mean(aggregation: dict[str, Any]) -> bool:
+    return one_of("aggregate", aggregation["aggregate"], AGGREGATES) == "mean"

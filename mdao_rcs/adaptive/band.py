@@ -1,0 +1,36 @@
+"""A band's amplitudes and their estimated errors on one mesh, which is not refined."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from scipy.constants import speed_of_light
+
+from mdao_rcs.adaptive.converge import first_mesh
+from mdao_rcs.adaptive.estimate import EstimatedSolution, MeshPair
+from mdao_rcs.adaptive.goal import DEFAULT_FLOOR, Goal
+from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.mom.looks import Looks
+from mdao_rcs.parallel.team import Team
+
+# The estimate's own noise is kept to a tenth of this accuracy.
+_GOAL = Goal(0.2, DEFAULT_FLOOR)
+
+
+def fitted(mesh: Mesh, frequencies: Iterable[float], facets: bool) -> MeshPair:
+    """The mesh as `converge` first solves it at the highest frequency: its facets cut through its true surface."""
+    return first_mesh(mesh, speed_of_light / max(frequencies), np.inf, facets, is_announced=False).pair()
+
+
+def estimated(
+    meshes: MeshPair, frequencies: Iterable[float], looks: Looks, options: dict[str, Any]
+) -> tuple[Complexes, Floats]:
+    """The amplitudes and their errors, (frequencies, looks), in metres. `options` are all those of `solve`."""
+
+    def at(frequency: float) -> tuple[Complexes, Floats]:
+        solution = Team.of(None).make(EstimatedSolution, meshes, frequency, looks, _GOAL, options)
+        return solution.amplitude, solution.error
+
+    amplitudes, errors = zip(*map(at, frequencies), strict=True)
+    return np.array(amplitudes), np.array(errors)

@@ -1,0 +1,1 @@
+"""Figures of bodies and of their echoes. They need no display."""

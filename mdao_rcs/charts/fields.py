@@ -1,0 +1,48 @@
+"""The fields that are painted on a body, the same in the pictures and in the 3-D view."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from mdao_rcs.arrays import Floats
+from mdao_rcs.geometry.polygons import area_vectors
+from mdao_rcs.studies.surface_file import Surface
+
+
+@dataclass(frozen=True)
+class Field:
+    """`values` gives one number for each triangle, and `colours` names a colour map."""
+
+    label: str
+    colours: str
+    values: Callable[[Surface], Floats]
+
+
+# The incident wave is of 1 V/m.
+FIELDS = {
+    "magnitude": Field("|J| (mA/m)", "viridis", lambda body: 1e3 * np.linalg.norm(body.current, axis=1)),
+    "instant": Field(
+        "|Re J| (mA/m)", "viridis", lambda body: 1e3 * np.linalg.norm(body.current.real, axis=1)
+    ),
+    "sensitivity": Field(
+        "dB per mm outward, per cm² moved",
+        "RdBu_r",
+        lambda body: 1e-7 * body.sensitivity[body.triangles].mean(axis=1),
+    ),
+}
+
+
+def colour_limits(field: str, surface: Surface, compared: Iterable[Surface]) -> tuple[float, float]:
+    """Currents share one scale. A sensitivity in dB grows as the RCS falls, so each body has its own."""
+    if field == "sensitivity":
+        reach = _typical_peak(field, surface)
+        return -reach, reach
+    return 0.0, max(_typical_peak("magnitude", other) for other in compared)
+
+
+def _typical_peak(field: str, surface: Surface) -> float:
+    """The value that 3% of the area passes: fields are singular at tips and edges."""
+    areas = np.linalg.norm(area_vectors(surface.shown.corners), axis=1)
+    values = np.abs(FIELDS[field].values(surface.shown))
+    return float(np.quantile(values, 0.97, weights=areas, method="inverted_cdf")) or 1.0

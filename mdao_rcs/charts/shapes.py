@@ -1,0 +1,109 @@
+"""Pictures of a body: its profiles, and fields on its surface."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from mdao_rcs.arrays import Floats
+from mdao_rcs.charts.canvas import COLOURS, LABELS, new_figure, style
+from mdao_rcs.charts.fields import FIELDS, colour_limits
+from mdao_rcs.geometry.polygons import area_vectors
+from mdao_rcs.geometry.section import section
+from mdao_rcs.studies.surface_file import Surface
+
+
+def draw_profile(axes: Any, surfaces: dict[str, Surface], across: int) -> None:
+    """The cut through the baseline's middle, square to the axis `across`."""
+    points, shown = surfaces["baseline"].vertices, [axis for axis in range(3) if axis != across]
+    digits = 2 - int(np.floor(np.log10(np.ptp(points[:, across]) or 1.0)))
+    middle = round((points[:, across].min() + points[:, across].max()) / 2, digits) + 0.0
+    for name, surface in surfaces.items():
+        segments = 1e3 * section(surface.corners, across, middle)[..., shown]
+        axes.add_collection(LineCollection(list(segments), color=COLOURS[name], lw=1.6, label=LABELS[name]))
+    axes.autoscale()
+    axes.set_aspect("equal", adjustable="datalim")
+    first, second = ("xyz"[axis] for axis in shown)
+    style(axes, f"{first} (mm)", f"{second} (mm)", f"Profile at {'xyz'[across]} = {1e3 * middle:.4g} mm")
+
+
+def profiles(surfaces: dict[str, Surface]) -> Figure:
+    figure = new_figure(5.6)
+    panels = figure.subplot_mosaic([["side", "side"], ["front", "plan"]])
+    draw_profile(panels["side"], surfaces, 1)
+    draw_profile(panels["front"], surfaces, 0)
+    # An optimised body may leave any one plane of z, so the plan is its shadow.
+    for name, surface in surfaces.items():
+        shadow = PolyCollection(list(1e3 * surface.shown.corners[..., :2]), antialiased=False, lw=0)
+        shadow.set(facecolor=COLOURS[name], alpha=0.25)
+        panels["plan"].add_collection(shadow)
+    panels["plan"].autoscale()
+    panels["plan"].set_aspect("equal", adjustable="datalim")
+    style(panels["plan"], "x (mm)", "y (mm)", "Plan")
+    panels["side"].legend(fontsize="small")
+    return figure
+
+
+def camera(theta: float, phi: float) -> Floats:
+    """The screen's right, up and outward directions, as rows, for an eye toward (θ, φ) in degrees."""
+    (sin_t, sin_p), (cos_t, cos_p) = np.sin(np.radians([theta, phi])), np.cos(np.radians([theta, phi]))
+    return np.array(
+        [[-sin_p, cos_p, 0], [-cos_t * cos_p, -cos_t * sin_p, sin_t], [sin_t * cos_p, sin_t * sin_p, cos_t]]
+    )
+
+
+def draw_field(axes: Any, surface: Surface, field: str, limits: tuple[float, float], view: Floats) -> Any:
+    """Paint the triangles from the farthest to the nearest, a little darker where they turn away."""
+    corners = surface.shown.corners @ view.T
+    order = np.argsort(corners[..., 2].mean(axis=1))
+    normals = area_vectors(corners)
+    light = 0.65 + 0.35 * np.abs(normals[:, 2]) / np.linalg.norm(normals, axis=1)
+    patches = PolyCollection(list(corners[order, :, :2]), cmap=FIELDS[field].colours, norm=Normalize(*limits))
+    colours = np.asarray(patches.to_rgba(FIELDS[field].values(surface.shown)))[:, :3] * light[:, None]
+    patches.set(facecolor=colours[order], edgecolor=colours[order], linewidth=0.3)
+    axes.add_collection(patches)
+    axes.autoscale()
+    axes.set_aspect("equal")
+    axes.set_axis_off()
+    return patches
+
+
+def comparison(surfaces: dict[str, Surface], field: str, look: tuple[float, float]) -> Figure:
+    """A field on each body, seen from above the radar's side."""
+    figure = new_figure(3.4)
+    panels = figure.subplots(1, len(surfaces), sharex=True, sharey=True)
+    for axes, (name, surface) in zip(panels, surfaces.items(), strict=True):
+        limits = colour_limits(field, surface, surfaces.values())
+        painted = draw_field(axes, surface, field, limits, camera(*eye(look)))
+        axes.set_title(LABELS[name], fontsize="medium")
+        scale: dict[str, Any] = {"label": FIELDS[field].label, "ticks": MaxNLocator(4)}
+        figure.colorbar(painted, ax=axes, location="bottom", shrink=0.7, aspect=35, **scale)
+    return figure
+
+
+def eye(look: tuple[float, float]) -> tuple[float, float]:
+    """A viewpoint from which the wave of a look (θ, φ) comes in from the left."""
+    return (55.0 if look[0] <= 90 else 125.0), look[1] + 60
+
+
+def push_and_pull(surface: Surface, look: tuple[float, float], title: str) -> Figure:
+    """The sensitivity from four sides."""
+    theta, phi = eye(look)
+    views = {
+        "From above": (0, 270),
+        "From below": (180, 270),
+        "From the radar": look,
+        "Oblique": (theta, phi),
+    }
+    figure, limits = new_figure(6.4), colour_limits("sensitivity", surface, [surface])
+    panels = figure.subplots(2, 2)
+    for axes, (name, direction) in zip(panels.flat, views.items(), strict=True):
+        painted = draw_field(axes, surface, "sensitivity", limits, camera(*direction))
+        axes.set_title(name, fontsize="medium")
+    label = f"{FIELDS['sensitivity'].label}\nTo lower the RCS, pull the blue outward and push the red inward"
+    figure.colorbar(painted, ax=panels, location="bottom", shrink=0.6, aspect=40, label=label)
+    figure.suptitle(title)
+    return figure

@@ -1,0 +1,1 @@
+"""The frequencies and looks that sample a band and its sectors, and those that lie between them."""

@@ -1,0 +1,143 @@
+"""Which frequencies and looks of a plain list are neighbours in a sweep, and the samples between them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy.sparse import csr_array, eye_array, vstack
+from scipy.sparse.csgraph import connected_components
+
+from mdao_rcs.arrays import Floats, Integers
+from mdao_rcs.errors import TooLargeError
+from mdao_rcs.mom.looks import Looks, bistatic, monostatic
+
+# In degrees. Looks that are further apart are separate threats.
+WIDEST_ANGLE = 45.0
+# A gap this many times as wide as those beside it parts two sweeps.
+_PARTING = 3.0
+# Pairs of directions in (source θ, source φ, θ, φ) along which looks are swept: both ends move, or one does.
+_PLANES = np.array([[[1, 0, 1, 0], [0, 1, 0, 1]], [[0, 0, 1, 0], [0, 0, 0, 1]], [[1, 0, 0, 0], [0, 1, 0, 0]]])
+_DIGITS = 6
+_MOST_LOOKS = 2_000_000
+
+# The samples at the ends of a step, or at the corners of a cell in the order 00, 01, 10, 11.
+Cell = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Sweeps:
+    """`count` samples along one axis of a radar, its frequencies or its looks, and the `cells` that join them."""
+
+    count: int
+    cells: tuple[Cell, ...] = ()
+
+    @classmethod
+    def of_frequencies(cls, frequencies: Floats) -> "Sweeps":
+        return cls(
+            len(frequencies), tuple(_steps(dict(zip(frequencies, range(len(frequencies)), strict=True))))
+        )
+
+    @classmethod
+    def of_looks(cls, looks: Looks, sets: Iterable[Integers]) -> "Sweeps":
+        """Only looks of one of the `sets` of indices, and of one polarization, are joined."""
+        cells: list[Cell] = []
+        for chosen, plane in product(sets, _PLANES):
+            in_theta, in_phi = (dict(_look_steps(looks, chosen, direction)) for direction in plane)
+            cells += [*in_theta.items(), *in_phi.items()]
+            cells += [
+                (first, in_phi[first], second, in_phi[second])
+                for first, second in in_theta.items()
+                if first in in_phi and second in in_phi and in_theta.get(in_phi[first]) == in_phi[second]
+            ]
+        return cls(len(looks), tuple(dict.fromkeys(cells)))
+
+    @property
+    def steps(self) -> Integers:
+        """(steps, 2) the pairs of neighbours."""
+        return np.array([cell for cell in self.cells if len(cell) == 2], dtype=np.int64).reshape(-1, 2)
+
+    def numbers(self, chosen: Integers) -> Integers:
+        """For each of these samples, the number of its sweep, as steps between them alone join them."""
+        steps = self.steps[np.isin(self.steps, chosen).all(axis=1)]
+        links = csr_array((np.ones(len(steps)), tuple(steps.T)), shape=(self.count, self.count))
+        return np.asarray(connected_components(links, directed=False)[1][chosen], dtype=np.int64)
+
+    def filled(self, between: int) -> csr_array:
+        """(samples, count) each sample as a mix of the given ones. Those come first, then `between` to a step."""
+        rising = np.arange(1, between + 1) / (between + 1)
+        line = np.column_stack([1 - rising, rising])
+        blocks = [eye_array(self.count, format="csr")]
+        for mixes in line, np.kron(line, line):
+            size = mixes.shape[1]
+            corners = np.array([cell for cell in self.cells if len(cell) == size], dtype=int).reshape(
+                -1, size
+            )
+            columns = np.repeat(corners, len(mixes), axis=0)
+            entries = (
+                np.tile(mixes.ravel(), len(corners)),
+                columns.ravel(),
+                size * np.arange(len(columns) + 1),
+            )
+            blocks.append(csr_array(entries, shape=(len(columns), self.count)))
+        return csr_array(vstack(blocks, format="csr"))
+
+
+def grid_looks(
+    theta: Sequence[float],
+    phi: Sequence[float],
+    polarization: Sequence[str],
+    source: tuple[float, float] | None,
+) -> Looks:
+    """Every combination, in C order over (polarization, θ, φ); bistatic if there is a `source`."""
+    if (count := len(theta) * len(phi) * len(polarization)) > _MOST_LOOKS:
+        raise TooLargeError(f"{count:,} looks are over the limit of {_MOST_LOOKS:,}. Take longer steps.")
+    letters, thetas, phis = np.ix_(np.array(polarization), np.array(theta), np.array(phi))
+    if source is None:
+        return monostatic(theta=thetas, phi=phis, polarization=letters)
+    return bistatic(source=source, theta=thetas, phi=phis, polarization=letters)
+
+
+def angles_of(looks: Looks) -> Floats:
+    """(looks, 4) θ and φ of the source, then of the receiver."""
+    return np.column_stack([looks.source_theta, looks.source_phi, looks.theta, looks.phi])
+
+
+def turn(degrees: Floats) -> Floats:
+    """The same turn by the shorter way, from −180° to 180°."""
+    return (degrees + 180) % 360 - 180
+
+
+def mixed_looks(looks: Looks, mixes: csr_array) -> Looks:
+    """The looks that the rows of `Sweeps.filled` stand for."""
+    angles, first = angles_of(looks), mixes.indices[mixes.indptr[:-1]]
+    rows = np.repeat(np.arange(len(first)), np.diff(mixes.indptr))
+    mixed = angles[first]
+    np.add.at(mixed, rows, mixes.data[:, None] * turn(angles[mixes.indices] - mixed[rows]))
+    source_theta, source_phi, theta, phi = (column.copy() for column in mixed.T)
+    return Looks(source_theta, source_phi, theta, phi, looks.polarization[first])
+
+
+def _look_steps(looks: Looks, chosen: Integers, direction: Integers) -> Iterator[tuple[int, int]]:
+    angles = angles_of(looks)[chosen]
+    places = angles[:, direction.argmax()]
+    others = (angles - places[:, None] * direction).round(_DIGITS) % 360
+    lines: dict[tuple[object, ...], dict[float, int]] = defaultdict(dict)
+    for index, place, other in zip(chosen.tolist(), places.round(_DIGITS) % 360, others, strict=True):
+        lines[looks.polarization[index], *other.round(_DIGITS)].setdefault(place, index)
+    for line in lines.values():
+        if len(line) > 1:
+            yield from _steps(line, period=360, widest=WIDEST_ANGLE)
+
+
+def _steps(
+    samples: dict[float, int], period: float = np.inf, widest: float = np.inf
+) -> list[tuple[int, int]]:
+    """The neighbours among samples that are keyed by their places, on a line or on a circle."""
+    places = sorted(samples)
+    gaps = np.diff(places, append=places[0] + period)
+    gaps[(gaps > widest) | np.isinf(gaps)] = 0
+    beside = np.maximum(np.roll(gaps, 1), np.roll(gaps, -1))
+    joined = (gaps > 0) & ((beside == 0) | (gaps <= (_PARTING + 1e-9) * beside))
+    return [(samples[places[n]], samples[places[(n + 1) % len(places)]]) for n in np.flatnonzero(joined)]

@@ -1,0 +1,71 @@
+"""A body with its current and its sensitivity, as one file for ParaView and for the pictures."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from mdao_rcs.arrays import Complexes, Floats, Integers
+from mdao_rcs.errors import InputError
+from mdao_rcs.files import write_mesh
+from mdao_rcs.geometry.polygons import area_vectors
+from mdao_rcs.geometry.thinning import thin
+from mdao_rcs.mom.solution import Solution
+from mdao_rcs.studies.sensitivity import surface_sensitivity
+
+_NORMAL = "sensitivity_db_per_m_per_m2"
+# At this many, a triangle is a few pixels wide in a picture, and the 3-D view still turns as it is dragged.
+MOST_SHOWN = 100_000
+
+
+@dataclass(frozen=True)
+class Surface:
+    """The whole body. `current`, (T, 3) in A/m, is on its triangles, and `sensitivity` on its vertices."""
+
+    vertices: Floats
+    triangles: Integers
+    current: Complexes
+    sensitivity: Floats
+
+    @property
+    def corners(self) -> Floats:
+        return self.vertices[self.triangles]
+
+    @cached_property
+    def shown(self) -> "Surface":
+        """The surface to draw, thinned if it is large. Currents are sampled, as a mean would cancel waves."""
+        if len(self.triangles) <= MOST_SHOWN:
+            return self
+        thinned = thin(self.vertices, self.triangles, MOST_SHOWN)
+        vertices = np.column_stack([thinned.means(axis) for axis in self.vertices.T])
+        has_area = area_vectors(vertices[thinned.triangles]).any(axis=1)
+        current = self.current[thinned.source[has_area]]
+        return Surface(vertices, thinned.triangles[has_area], current, thinned.means(self.sensitivity))
+
+
+def write_surface(path: Path, solution: Solution, weights: Floats, look: int) -> None:
+    """The sensitivity is that of Σ weights·rcs, and the current that of one look."""
+    current = solution.surface_current(look)
+    sensitivity = surface_sensitivity(solution, weights)
+    write_mesh(
+        path,
+        solution.mesh,
+        point_data={"gradient": sensitivity.gradient, _NORMAL: sensitivity.normal},
+        cell_data={"current": current, "current_magnitude": np.linalg.norm(current, axis=1)},
+    )
+
+
+def read_surface(path: Path) -> Surface:
+    """A file of the shape alone gets fields of zero."""
+    import meshio  # Slow to import, and needed only here.
+
+    try:
+        file = meshio.vtu.read(path)
+        points, triangles = file.points, file.cells_dict["triangle"]
+        if _NORMAL not in file.point_data:
+            return Surface(points, triangles, np.zeros(triangles.shape, complex), np.zeros(len(points)))
+        current = file.cell_data["current_real"][0] + 1j * file.cell_data["current_imag"][0]
+        return Surface(points, triangles, current, file.point_data[_NORMAL])
+    except Exception as error:  # meshio lets through whatever its parsers raise.
+        raise InputError(f"{path} is missing, or not as mdao-rcs wrote it. Restore it. {error!r}") from error

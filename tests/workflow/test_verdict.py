@@ -1,0 +1,165 @@
+"""Designs that look good on the mesh and at the samples that they were optimised for, and are not."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mdao_rcs as rcs
+from mdao_rcs.workflow import radars
+from mdao_rcs.workflow.verdict import _level
+from tests.cases.tools import command, optimize, read_json, write_case
+from tests.workflow.tools import bounded, box, builder, dbsm, quietest, run, saved, true_rcs
+
+ONE_LOOK = ('"160:180:10"', "180"), ('["VV", "HH"]', '"VV"')
+FREE = ("[constraints.volume]\nmin = 0.9", ""), ("min = 0.5", "min = 0.1"), ('"1 cm"', '"3 cm"')
+
+
+def test_a_null_of_one_mesh_alone_is_refused_though_the_other_meets_the_target():
+    deep = (
+        ('"mean"', '"mean"\ntarget = -45\nmargin = 85'),
+        ("iterations = 4", "iterations = 80\ntolerance = 1e-9"),
+    )
+    summary = optimize(write_case(*ONE_LOOK, *FREE, *deep))
+    assert summary["refined_dbsm"] > summary["optimized_dbsm"] + 60
+    assert (summary["target_met"], summary["verified"]) == (True, False)
+    assert "The two meshes differ by" in summary["doubts"][0]
+
+
+def test_a_target_or_a_bound_inside_the_error_bar_is_not_met():
+    plain = run(builder(quietest), iterations=0)
+    inside = (plain["refined_dbsm"] + plain["upper_dbsm"]) / 2
+    assert plain["optimized_dbsm"] < plain["refined_dbsm"] < dbsm(true_rcs(plain)) < plain["upper_dbsm"]
+    summary = run(builder(quietest), iterations=0, target=inside, resume=True)
+    assert (plain["verified"], summary["verified"], summary["target_met"]) == (True, False, False)
+    Path("run").rename("first")
+    summary = run(builder(bounded(inside)), iterations=0)
+    assert (summary["feasible"], summary["verified"]) == (True, False)
+    assert not summary["constraints"]["rcs_objective"]["met"]
+
+
+def test_a_target_that_the_upper_level_misses_is_aimed_at_again():
+    summary = run(builder(quietest), target=-7.7, margin=0, start={"slim": 0.125}, first_step=0.01)
+    first, *later = saved().stages
+    assert first.best.objective < -7.7 < first.check.radars[0].upper
+    assert later
+    assert summary["verified"]
+    assert dbsm(true_rcs(summary)) < summary["upper_dbsm"] <= -7.7
+
+
+# The box's echo from 45° above has a lobe between these two looks, and one between these two frequencies.
+LOBES = {
+    "looks": {"frequency": 7e8, "looks": rcs.monostatic([70, 110], 180, "VV")},
+    "band": {"frequency": [1.2e8, 5.2e8], "looks": rcs.monostatic(90, 180, "VV")},
+}
+
+
+@pytest.mark.parametrize("lobe", LOBES)
+def test_a_peak_between_the_samples_is_refused(lobe):
+    build = builder(quietest, **LOBES[lobe])
+    plain = run(build, iterations=0, between=0, values={"rake": 0, "slim": 0})
+    target = plain["upper_dbsm"] + 0.1
+    assert run(build, iterations=0, between=0, resume=True, target=target)["verified"]
+    summary = run(build, iterations=0, between=1, resume=True, target=target)
+    assert summary["upper_dbsm"] > summary["between_dbsm"] > target + 2
+    assert not summary["verified"]
+    assert "between the samples" in summary["doubts"][0]
+    assert "Between the samples it is" in run(build, iterations=0, between=1, resume=True)["doubts"][0]
+
+
+def test_a_band_6_db_over_its_target_between_the_samples_is_not_green_until_they_are_added():
+    band = ('"1.2 GHz"', '["0.8 GHz", "1.2 GHz"]'), ('"mean"', '"mean"\ntarget = -55\nmargin = 1')
+    case = write_case(
+        *ONE_LOOK, *FREE, *band, ("iterations = 4", "iterations = 60"), extra="corrections = 0\n"
+    )
+    assert command("optimize", case, "-o", "run", "--strict").status == 3
+    summary = read_json("run/summary.json")
+    assert summary["refined_dbsm"] < -55 < summary["between_dbsm"] - 6
+    assert 'id="verdict" class=""' in Path("run/report.html").read_text(encoding="utf-8")
+    assert command("optimize", case, "-o", "run", "--resume").status == 0
+
+
+@pytest.mark.parametrize("output", ["rcs_objective", "rcs_dbsm"])
+def test_worse_samples_join_the_problem(output):
+    summary = run(
+        builder(bounded(-10, output), aggregate="max", **LOBES["looks"]),
+        rcs.shapes.box(0.2, 0.05, symmetry="y"),
+    )
+    first = saved().stages[0]
+    assert first.check.radars[0].between > first.check.radars[0].refined + 2
+    assert summary["verified"], summary["verdict"]
+    assert summary["added_samples"][1] > 0
+    assert 10 * np.log10(true_rcs(summary, 7e8, rcs.monostatic(np.arange(70, 111, 2), 180, "VV")).max()) < -10
+
+
+def test_samples_too_far_apart_to_check_are_not_verified():
+    summary = run(
+        builder(quietest, frequency=[1e7, 2.2e9]),
+        rcs.shapes.box(0.2, 0.04, symmetry="y"),
+        iterations=0,
+        finer=lambda _: rcs.shapes.box(0.2, 0.034, symmetry="y"),
+        tolerance=99,
+    )
+    assert "so far apart" in summary["doubts"][0]
+
+
+def test_an_infeasible_run_is_not_verified():
+    case = write_case(("min = 0.9", "min = 9"), ("iterations = 4", "iterations = 1"))
+    outcome = command("optimize", case, "-o", "run")
+    summary = read_json("run/summary.json")
+    assert (outcome.status, outcome.out.split(":")[0]) == (0, "Infeasible")
+    assert (summary["feasible"], summary["verified"], summary["constraints"]["volume"]["met"]) == (False,) * 3
+    assert f"Why the optimiser stopped: {summary['stop']}." in outcome.out
+    assert command("optimize", case, "-o", "run", "--resume", "--strict").status == 3
+
+
+def test_a_small_bound_is_judged_by_its_own_size():
+    def state(model):
+        model.add_objective("rcs_objective")
+        model.add_constraint("cost", upper=1e-7)
+
+    assert not run(builder(state, cost="2e-7 + 1e-9 * rake + 0 * slim"), iterations=0)["feasible"]
+
+
+def test_a_build_that_ignores_its_mesh_is_not_verified():
+    summary = run(lambda _: builder(quietest)(box()), iterations=0)
+    assert "build must use the mesh that it is given" in summary["doubts"][0]
+    assert "upper_dbsm" not in summary
+
+
+def test_an_estimate_that_does_not_fit_gives_way_to_the_coarser_meshs(monkeypatch):
+    whole, estimated = run(builder(quietest), iterations=0), radars.estimated
+
+    def small_only(meshes, *rest):
+        if meshes.mesh.unknowns > box().unknowns:
+            raise rcs.TooLargeError("too large")
+        return estimated(meshes, *rest)
+
+    monkeypatch.setattr(radars, "estimated", small_only)
+    Path("run").rename("whole")
+    summary = run(builder(quietest), iterations=0)
+    assert summary["refined_dbsm"] == pytest.approx(whole["refined_dbsm"])
+    assert summary["error_db"] > 1.5 * whole["error_db"]
+
+
+def test_the_upper_level_covers_a_spheres_series_from_bare_facets():
+    ball = rcs.shapes.sphere(0.1, 0.06, symmetry="y")
+    bare = rcs.Mesh(ball.vertices, ball.triangles, symmetry="y")
+    frequency = 299792458 / (2 * np.pi * 0.1)  # ka = 1, where the series gives 3.6376 πa².
+    summary = run(builder(quietest, frequency=frequency), bare, iterations=0, values={"rake": 0, "slim": 0})
+    truth = 10 * np.log10(3.6376 * np.pi * 0.01)
+    assert abs(summary["refined_dbsm"] - truth) < 0.05 < abs(summary["optimized_dbsm"] - truth) / 4
+    assert "bare facets" in " ".join(summary["verdict"])
+
+
+@given(st.floats(-90, 20), st.floats(0.011, 5.9))
+def test_the_headline_has_no_digit_beyond_its_bar_and_understates_nothing(level, error):
+    radar = {"key": "dbsm", "baseline": 0.0, "refined": level, "error": error, "upper": level + error}
+    shown, bar, upper = re.match(r"(\S+) ± (\S+) dBsm \(upper level (\S+)\)", _level(radar)).groups()
+    assert len(bar.replace(".", "").lstrip("0")) == 1
+    assert len({len(text.partition(".")[2]) for text in (shown, bar, upper)}) == 1
+    assert float(bar) >= error - 1e-8
+    assert float(upper) >= level + error - 1e-8

@@ -1,0 +1,221 @@
+"""A run's files: the bodies, the study of how they scatter, and the summary. No part's failure stops the rest."""
+
+import json
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+import mdao_rcs as rcs
+from mdao_rcs.adaptive.band import fitted
+from mdao_rcs.files.versioned import write_json
+from mdao_rcs.geometry.refinement.origins import GUESSED, surface_name, true_surface
+from mdao_rcs.workflow import folder as files
+from mdao_rcs.workflow import study
+from mdao_rcs.workflow.additions import Additions
+from mdao_rcs.workflow.checkpoint import Checkpoint
+from mdao_rcs.workflow.finished_run import FinishedRun
+from mdao_rcs.workflow.models import Models
+from mdao_rcs.workflow.radars import PlainRadar
+from mdao_rcs.workflow.records import Check, Stage
+from mdao_rcs.workflow.replay import Replay, Shape, shape_of
+from mdao_rcs.workflow.schedule import Schedule, explained
+from mdao_rcs.workflow.summary import summary_of
+from mdao_rcs.workflow.verdict import verdict
+from mdao_rcs.workflow.verification import band_of, checked_samples, optimised_samples
+
+log = logging.getLogger(__name__)
+
+_BAND_LABELS = {"dbsm": "Mean RCS over the looks (dBsm)", "s11_db": "|S11| (dB)"}
+_VERDICTS_KEYS = {
+    "verified",
+    "feasible",
+    "doubts",
+    "failure",
+    "target_met",
+    "radars",
+    "constraints",
+    "stop",
+    "cost",
+}
+
+
+class Delivery:
+    """Of one stage's best design."""
+
+    def __init__(self, models: Models, checkpoint: Checkpoint, schedule: Schedule, stage: Stage) -> None:
+        self._models, self._checkpoint, self._schedule, self._stage = models, checkpoint, schedule, stage
+        self._folder, self._radars = checkpoint.folder, models.statement.radars
+        self._designs = dict(zip(files.DESIGNS, (checkpoint.baseline, stage.best.design), strict=True))
+        self._own = [optimised_samples(radar, stage) for radar in self._radars]
+        self._baselines: list[dict[str, float]] = [{} for _ in self._radars]
+        self._study: dict[str, Any] = {"ports": [port.point.tolist() for port in self._radars[0].ports]}
+        self._omissions: list[str] = []
+
+    def write(self) -> dict[str, Any]:
+        """The summary comes last, so that a folder with one is complete."""
+        log.info("Solving the baseline and the optimum for the report.")
+        shapes, check = self._write_shapes(), self._stage.check
+        with self._attempt("The baseline could not be solved again."):
+            self._solve_baseline()
+        (self._folder / files.REFINED).unlink(missing_ok=True)
+        if check and check.radars:
+            with self._attempt("The baseline and the optimum on the finer mesh are missing."):
+                self._write_refined()
+                self._solve_refined_baseline(check)
+        if isinstance(self._radars[0], PlainRadar):
+            with self._attempt("The report has no currents."):
+                self._study |= study.write_fields(self._radars[0], shapes, self._folder)
+            with self._attempt("The report has no patterns."):
+                self._study["cuts"] = study.patterns(self._models.statement, shapes)
+        summary = summary_of(
+            self._models, self._checkpoint, self._stage, self._baselines, self._schedule.failure
+        )
+        summary |= self._refined_band()
+        additions = self._additions(summary)
+        self._checkpoint.save()
+        summary |= {"omissions": self._omissions, "seconds": round(self._checkpoint.seconds, 1)}
+        summary = {
+            "verdict": verdict(summary, self._notes() + list(additions.verdict)),
+            **summary,
+            **additions.figures,
+        }
+        write_json(self._folder / files.STUDY, self._study)
+        write_json(self._folder / files.SUMMARY, summary, indent=1)
+        return summary
+
+    @contextmanager
+    def _attempt(self, consequence: str) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self._omissions.append(f"{consequence} {explained(error)}")
+            log.warning("%s", self._omissions[-1])
+
+    def _write_shapes(self) -> dict[str, Shape]:
+        shapes = {}
+        for name, design in self._designs.items():
+            with self._attempt(f"The model could not be run again at the {name} design."):
+                shapes[name] = shape_of(
+                    self._models.for_analysis(self._stage.level, design), self._models.statement
+                )
+        if len(shapes) < len(self._designs):
+            run = self._schedule.runs.get(id(self._stage))
+            if run is None or run.best is None or run.best[0].design != self._stage.best.design:
+                raise rcs.InputError(f"{self._omissions[-1]} The run is saved: mend that, and resume it.")
+            _, mesh, vertices = run.best
+            shapes = {"baseline": Shape([mesh]), "optimized": Shape([mesh.moved(vertices)])} | shapes
+        for name, shape in shapes.items():
+            rcs.write_mesh(files.surface_path(self._folder, name), shape.meshes[0])
+            files.box_path(self._folder, name).unlink(missing_ok=True)
+            if shape.box:
+                shape.box.write(files.box_path(self._folder, name))
+        return shapes
+
+    def _solve_baseline(self) -> None:
+        first = self._checkpoint.evaluations[0]
+        if first.design == self._designs["baseline"]:
+            self._baselines[0] = {"baseline": first.objective} | (
+                {} if first.cost is None else {"cost": first.cost}
+            )
+            stage = self._checkpoint.stages[0]
+            is_alike = (stage.level, stage.between, stage.outdated) == (
+                self._stage.level,
+                self._stage.between,
+                0,
+            )
+            if is_alike and len(self._radars) == 1:
+                return
+        problem = self._models.for_analysis(self._stage.level, self._designs["baseline"])
+        responses = Replay(problem, self._models.statement, lambda n, radar: radar.solved(self._own[n])).run()
+        self._baselines = [{"baseline": level} for level in responses.levels]
+        self._baselines[0]["cost"] = responses.cost
+
+    def _write_refined(self) -> None:
+        problem = self._models.for_analysis(self._stage.level + 1, self._designs["optimized"])
+        mesh = shape_of(problem, self._models.statement).meshes[0]
+        if isinstance(self._radars[0], PlainRadar):
+            mesh = fitted(mesh, self._own[0].frequencies, self._models.options.facets).mesh
+        rcs.write_mesh(self._folder / files.REFINED, mesh)
+
+    def _solve_refined_baseline(self, check: Check) -> None:
+        models, own = self._models, self._own
+        dense = [checked_samples(models, number, self._stage) for number in range(len(own))]
+        problem = models.for_analysis(self._stage.level + 1, self._designs["baseline"])
+        replay = Replay(
+            problem,
+            models.statement,
+            lambda n, radar: radar.solved_as_checked(dense[n], models.options.facets),
+        )
+        replay.run()
+        for number, (radar, baseline) in enumerate(zip(replay.radars, self._baselines, strict=True)):
+            baseline["refined_baseline"] = radar.level(replay.echoes[number].at(own[number]))
+            if check.radars[number].between is not None:
+                baseline["between_baseline"] = radar.level(replay.echoes[number].beyond(own[number]))
+        rows = np.array(
+            [dense[0].frequencies, band_of(replay.radars[0], replay.echoes[0], own[0]), check.band]
+        )
+        self._study["band"] = {
+            **dict(zip(("frequencies", *files.DESIGNS), rows[:, rows[0].argsort()].tolist(), strict=True)),
+            "samples": np.column_stack([own[0].frequencies, check.sampled]).tolist(),
+            "label": _BAND_LABELS[self._radars[0].key],
+            "target": models.options.target,
+        }
+
+    def _refined_band(self) -> dict[str, Any]:
+        if "band" not in self._study or self._radars[0].key != "dbsm":
+            return {}
+        rows = zip(*(self._study["band"][name] for name in ("frequencies", *files.DESIGNS)), strict=True)
+        keys = "frequency_hz", "baseline_dbsm", "optimized_dbsm"
+        return {"refined_band": [dict(zip(keys, row, strict=True)) for row in rows]}
+
+    def _notes(self) -> list[str]:
+        last = self._checkpoint.stages[-1]
+        notes = [] if last is self._stage else ["A later stage found no better design that was verified."]
+        if any(self._stage.between):
+            notes.append("Samples between those given were worse, so they were added to the problem.")
+        mesh, is_fitted = (
+            self._radars[0].mesh,
+            self._radars[0].estimates_alone and not self._models.options.facets,
+        )
+        if is_fitted and surface_name(mesh) == GUESSED and true_surface(mesh).is_curved:
+            notes.append(
+                f"The mesh is bare facets, so the check is of {GUESSED}. If the facets are the body, set `facets`."
+            )
+        for radar in self._radars:
+            looks = radar.samples.given_looks
+            if (
+                looks is not None
+                and not radar.samples.sectors.cells
+                and np.ptp([looks.theta, looks.phi], 1).any()
+            ):
+                notes.append(f"The looks of {radar.path} make no sweep, so nothing between them was checked.")
+        return notes
+
+    def _additions(self, summary: dict[str, Any]) -> Additions:
+        @cache
+        def problem(name: str) -> Any:
+            built = self._models.for_analysis(self._stage.level, self._designs[name])
+            built.run_model()
+            return built
+
+        self._study["sections"] = []
+        if (describe := self._models.options.describe) is None:
+            return Additions()
+        with self._attempt("The figures and charts of `describe` are missing."):
+            additions = describe(
+                FinishedRun.of(json.loads(json.dumps(summary)), self._study, self._checkpoint, problem)
+            )
+            if not isinstance(additions, Additions):
+                raise rcs.InputError(f"It must return Additions, not {type(additions).__name__}.")
+            if taken := sorted(additions.figures.keys() & {"verdict", "format", *_VERDICTS_KEYS}):
+                raise rcs.InputError(f"The key {taken[0]!r} is the verdict's own.")
+            plain = json.dumps(additions.figures, allow_nan=False, default=lambda array: array.tolist())
+            self._study |= additions.stored()
+            lines = [additions.verdict] if isinstance(additions.verdict, str) else map(str, additions.verdict)
+            return replace(additions, figures=json.loads(plain), verdict=list(lines))
+        return Additions()

@@ -1,0 +1,57 @@
+"""What one radar receives at each of its samples, and the variations of that which a check tries."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mdao_rcs.arrays import Booleans, Complexes, Floats
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.sampling.samples import Samples, worst_of_each
+
+
+@dataclass(frozen=True, eq=False)
+class Echoes:
+    """`values` are amplitudes or S11, (frequencies, looks), and `errors` are those of their sizes.
+
+    counted:     the samples that are to stand for the others, where there are any
+    is_lowered:  whether the lowest of several samples is the worst
+    """
+
+    mesh: Mesh
+    samples: Samples
+    values: Complexes
+    errors: Floats
+    counted: Booleans | None = None
+    is_lowered: bool = False
+
+    @classmethod
+    def exact(cls, mesh: Mesh, samples: Samples, values: Complexes) -> "Echoes":
+        return cls(mesh, samples, values, np.zeros(values.shape))
+
+    @property
+    def powers(self) -> Floats:
+        return np.abs(self.values) ** 2
+
+    def at(self, fewer: Samples) -> "Echoes":
+        places = self.samples.places(fewer)
+        return replace(self, samples=fewer, values=self.values[places], errors=self.errors[places])
+
+    def beyond(self, fewer: Samples) -> "Echoes":
+        return replace(self, counted=self.samples.beyond(fewer))
+
+    def at_bar(self, side: int) -> "Echoes":
+        """With each size at the upper end of its error bar (+1), or at the lower (−1)."""
+        sizes = np.maximum(np.abs(self.values) + side * self.errors, 0)
+        return replace(self, values=sizes * np.exp(1j * np.angle(self.values)), is_lowered=side < 0)
+
+    def amplified(self, decibels: float) -> "Echoes":
+        return replace(self, values=self.values * 10 ** (decibels / 20))
+
+    def at_given_samples(self) -> Complexes:
+        """For each given sample, the worst of those nearest to it."""
+        badness = -self.powers if self.is_lowered else self.powers
+        if self.counted is not None:
+            badness = np.where(self.counted, badness, -np.inf)
+        return self.values.ravel()[worst_of_each(self.samples.owners, badness)].reshape(
+            self.samples.given_shape
+        )

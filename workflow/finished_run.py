@@ -1,0 +1,97 @@
+"""A finished run, read back from its folder."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from mdao_rcs.errors import InputError
+from mdao_rcs.ffd import FFD
+from mdao_rcs.files.versioned import read_json
+from mdao_rcs.studies.surface_file import Surface, read_surface
+from mdao_rcs.workflow import folder as files
+from mdao_rcs.workflow.checkpoint import Checkpoint
+
+
+@dataclass(frozen=True)
+class FinishedRun:
+    """`surfaces` and `boxes` are keyed by "baseline" and "optimized"; a run without an FFD has no boxes.
+
+    problem: while `describe` is called, problem("baseline") or problem("optimized") builds the user's problem on
+             the mesh optimised, and runs its model at that design
+    """
+
+    summary: dict[str, Any]
+    study: dict[str, Any]
+    checkpoint: Checkpoint
+    surfaces: dict[str, Surface]
+    boxes: dict[str, FFD]
+    problem: Callable[[str], Any]
+
+    @classmethod
+    def read(cls, folder: Path) -> "FinishedRun":
+        if not (folder / files.CHECKPOINT).exists():
+            raise InputError(f"{folder} holds no run. Give the folder that `mdao-rcs optimize` wrote.")
+        if not (folder / files.SUMMARY).exists():
+            raise InputError(f"The run in {folder} is not finished. Go on with `mdao-rcs optimize --resume`.")
+        summary, study = read_json(folder / files.SUMMARY), read_json(folder / files.STUDY)
+        if "radars" not in summary:
+            summary, study = _upgraded(summary, study)
+        return cls.of(summary, study, Checkpoint.read(folder), _no_problem)
+
+    @classmethod
+    def of(
+        cls,
+        summary: dict[str, Any],
+        study: dict[str, Any],
+        checkpoint: Checkpoint,
+        problem: Callable[[str], Any],
+    ) -> "FinishedRun":
+        folder = checkpoint.folder
+        surfaces = {design: read_surface(files.surface_path(folder, design)) for design in files.DESIGNS}
+        paths = {design: files.box_path(folder, design) for design in files.DESIGNS}
+        boxes = {design: FFD.read(path) for design, path in paths.items() if path.exists()}
+        return cls(summary, study, checkpoint, surfaces, boxes, problem)
+
+
+def verdict_of(summary: dict[str, Any]) -> list[str]:
+    note = "An earlier release wrote this verdict, with no error bar. Resume with a new budget to have it checked."
+    return [*summary["verdict"], *[note] * ("radars" not in summary)]
+
+
+def _no_problem(_: str) -> Any:
+    raise InputError("A run that is read from its folder has no model to run.")
+
+
+def _upgraded(summary: dict[str, Any], study: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The files of a release that gave no error bars, with the keys that the report now reads."""
+    key = "s11_db" if "baseline_s11_db" in summary else "dbsm"
+    radar = {
+        name.removesuffix(f"_{key}"): value for name, value in summary.items() if name.endswith(f"_{key}")
+    }
+    defaults: dict[str, Any] = {
+        "constraints": {},
+        "level": 0,
+        "iterations": None,
+        f"target_{key}": None,
+        "version": None,
+    }
+    known: dict[str, Any] = {
+        "radars": [radar | {"key": key, "path": ""}],
+        "cost": None,
+        "verdict": verdict_of(summary),
+    }
+    summary = defaults | summary | known
+    if len(rows := summary.get("refined_band", ())) > 1:
+        band = {name: [row[f"{name}_dbsm"] for row in rows] for name in files.DESIGNS}
+        frequencies = [row["frequency_hz"] for row in rows]
+        study["band"] = band | {
+            "frequencies": frequencies,
+            "label": "RCS (dBsm)",
+            "samples": [],
+            "target": None,
+        }
+    tables = (
+        [{"title": "Design", "text": "", "table": study["table"], "chart": None}] if "table" in study else []
+    )
+    return summary, study | {"sections": tables}

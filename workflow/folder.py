@@ -1,0 +1,68 @@
+"""The run folder: the names of its files, and its lock."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from mdao_rcs.errors import InputError
+
+CHECKPOINT = "checkpoint.json"
+JOURNAL = "checkpoint.jsonl"
+HISTORY = "history.sql"
+SUMMARY = "summary.json"
+STUDY = "study.json"
+REFINED = "refined.vtu"
+OVERVIEW = "overview.png"
+REPORT = "report.html"
+DESIGNS = ("baseline", "optimized")
+_LOCK = ".mdao-rcs.lock"
+
+
+class StorageError(OSError):
+    """The run cannot be saved. Unlike an error in the model, this leaves no way to deliver."""
+
+
+@contextmanager
+def storing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, sqlite3.OperationalError) as error:
+        raise StorageError(f"Cannot write {path}: {getattr(error, 'strerror', None) or error}") from error
+
+
+def surface_path(folder: Path, design: str) -> Path:
+    return folder / f"{design}.vtu"
+
+
+def box_path(folder: Path, design: str) -> Path:
+    return folder / f"{design}_ffd.xyz"
+
+
+def files_of_a_run(folder: Path) -> list[Path]:
+    """Those files in a folder that a run would write."""
+    names = CHECKPOINT, JOURNAL, HISTORY, SUMMARY, STUDY, REFINED, OVERVIEW, REPORT
+    paths = [folder / name for name in names]
+    paths += [path(folder, design) for design in DESIGNS for path in (surface_path, box_path)]
+    return [path for path in paths if path.exists()]
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Make the folder, and keep other runs out of it. The system frees the lock of a process that is killed."""
+    lock = FileLock(folder / _LOCK, timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout as error:
+        raise InputError(
+            f"Another run is using {folder}. Wait for it to end, or choose another folder."
+        ) from error
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}. Choose another.") from error
+    try:
+        yield
+    finally:
+        lock.release()

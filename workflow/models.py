@@ -1,0 +1,108 @@
+"""The user's problem, built afresh for each use."""
+
+import gc
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+from openmdao.core.driver import Driver
+
+import mdao_rcs as rcs
+from mdao_rcs.components.openmdao_private import is_set_up
+from mdao_rcs.geometry.mesh import require_mesh
+from mdao_rcs.inputs import finite
+from mdao_rcs.workflow import posing
+from mdao_rcs.workflow.meshes import Meshes
+from mdao_rcs.workflow.options import Options
+from mdao_rcs.workflow.records import Stage
+from mdao_rcs.workflow.statement import Statement
+
+Build = Callable[[rcs.Mesh], Any]
+
+
+class Models:
+    """`driver` is the user's, as `build` gave it. It is never run."""
+
+    def __init__(self, build: Build, mesh: rcs.Mesh, options: Options) -> None:
+        if not callable(build):
+            raise rcs.InputError(
+                f"build must be a function from a mesh to a problem, not {type(build).__name__}."
+            )
+        require_mesh(mesh)
+        self._build, self.options = build, options
+        problem = self._built(mesh)
+        self.driver = problem.driver
+        self.statement = statement = Statement.of(self._set_up_without_driver(problem))
+        comms = [problem.comm, *(dict(radar.group.options.items()).get("comm") for radar in statement.radars)]
+        if any(comm is not None and comm.size > 1 for comm in comms):
+            raise rcs.InputError("optimize runs a model on one rank. Start the script without mpiexec.")
+        posing.check_handling(statement, options.handling)
+        self.meshes = Meshes(mesh, options, [port for radar in statement.radars for port in radar.ports])
+
+    def first_design(self, baseline: list[float]) -> list[float]:
+        design = self.statement.named(baseline)
+        for name, values in self.options.start.items():
+            if name not in design or np.size(values) != design[name].size:
+                sizes = ", ".join(f"{name} ({values.size})" for name, values in design.items())
+                raise rcs.InputError(
+                    f"`start` gives {np.size(values)} values of {name!r}. The variables: {sizes}."
+                )
+            design[name] = finite(name, values).ravel()
+        return list(map(float, np.concatenate(list(design.values()))))
+
+    def for_analysis(self, level: int, design: Any) -> Any:
+        """On that level's mesh, with the design in place. The model has not been run."""
+        problem = self._set_up_without_driver(self._built(self.meshes[level]))
+        self.statement.place(problem, design)
+        return problem
+
+    def for_driver(self, stage: Stage) -> Any:
+        """With the stage's samples and bounds."""
+        problem = self._built(self.meshes[stage.level])
+        problem.options["group_by_pre_opt_post"] = False  # Every radar is solved at every design.
+        for radar in self.statement.radars if any(stage.between) else ():
+            between = tuple(map(max, stage.between, radar.group.between))
+            problem.model_options[radar.path] = problem.model_options.get(radar.path, {}) | {
+                "between": between
+            }
+        posing.add_penalties(problem.model, self.statement, self.options.handling)
+        self._set_up(problem)
+        posing.draw_in_bounds(problem.model, self.statement, self.shifts(stage), self.options.handling)
+        return problem
+
+    def shifts(self, stage: Stage) -> dict[str, tuple[float, float]]:
+        """How far inside its bounds each constraint must stay."""
+        shifts = dict(stage.shifts)
+        for name, handling in self.options.handling.items():
+            lower, upper = shifts.get(name, (0.0, 0.0))
+            shifts[name] = max(lower, handling.reserve), max(upper, handling.reserve)
+        return shifts
+
+    def _built(self, mesh: rcs.Mesh) -> Any:
+        gc.collect()  # A finished problem is a web of cycles, and may still hold a matrix.
+        problem = self._build(mesh)
+        if not isinstance(problem, om.Problem):
+            raise rcs.InputError(f"build must return an om.Problem, not {type(problem).__name__}.")
+        if is_set_up(problem):
+            raise rcs.InputError(
+                "build must return a new problem at each call, and one that is not yet set up. Leave out setup(), "
+                "and give optimize what you would set afterwards, as values={name: value}."
+            )
+        return problem
+
+    def _set_up_without_driver(self, problem: Any) -> Any:
+        """Otherwise the driver's recorders would write over what they hold."""
+        problem.driver = Driver()
+        om.clear_reports(problem)
+        return self._set_up(problem)
+
+    def _set_up(self, problem: Any) -> Any:
+        problem.setup(mode=self.options.mode)
+        for name, value in self.options.values.items():
+            try:
+                problem.set_val(name, value)
+            except (KeyError, ValueError) as error:
+                raise rcs.InputError(f"`values` cannot set {name!r}: {error}") from error
+        problem.final_setup()
+        return problem

@@ -1,0 +1,80 @@
+"""The options of `optimize`. docs/workflow.md says what each means."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, InstanceOf, ValidationError
+
+from mdao_rcs.errors import InputError
+from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.workflow.fingerprint import Fingerprint
+
+Count = Annotated[int, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
+
+
+@dataclass(frozen=True)
+class Handling:
+    """How one inequality constraint is put to the driver. All three are in the constraint's units.
+
+    margin:  the driver's bound lies this far inside the true one. SLSQP nears a curved bound from outside, so its
+             iterates then become feasible long before it converges
+    reserve: a design must keep this far inside the bound, to leave room for the mesh's error
+    penalty: the driver may pass the upper bound, at this much of the objective for each unit. An RCS is nearly
+             flat while a flash lies inside the sector, and one step to its linearised bound would leap too far
+    """
+
+    margin: float = 0.0
+    reserve: float = 0.0
+    penalty: float | None = None
+
+
+class Budget(BaseModel):
+    """The options that may change when a run is resumed."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    target: float | None = None
+    margin: Annotated[float, Field(ge=0)] | None = 2.0
+    iterations: Count | None = None
+    minutes: Positive | None = None
+    tolerance: Positive = 1.0
+    refinements: Count = 1
+    refinement_iterations: Count | None = None
+    corrections: Count = 3
+    between: Annotated[int, Field(ge=0, le=100)] | None = None
+    facets: bool = False
+    handling: dict[str, Handling] = {}
+
+
+class Options(Budget):
+    finer: Callable[[Mesh], Mesh] | None = None
+    coarse: InstanceOf[Mesh] | None = None
+    values: dict[str, Any] = {}
+    start: dict[str, Any] = {}
+    mode: Literal["rev", "fwd", "auto"] = "rev"
+    first_step: Positive | None = None
+    name: str | None = None
+    title: str = ""
+    describe: Callable[[Any], Any] | None = None
+    report: bool = True
+    fingerprint: InstanceOf[Fingerprint] | None = None
+
+    @classmethod
+    def of(cls, given: dict[str, Any]) -> Self:
+        for name in given.keys() - cls.model_fields.keys():
+            hint = "".join(
+                f" Did you mean {word!r}?" for word in get_close_matches(name, cls.model_fields, n=1)
+            )
+            raise InputError(f"optimize has no option {name!r}.{hint} It has {', '.join(cls.model_fields)}.")
+        try:
+            return cls(**given)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            wanted = fault["msg"].removeprefix("Input ")
+            raise InputError(f"The option {fault['loc'][0]} {wanted}, not {fault['input']!r}.") from error
+
+    def budget(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", include=set(Budget.model_fields))

@@ -1,0 +1,245 @@
+"""The groups of a model that solve for an echo, whether of a radar's wave or of a feed's, behind one interface."""
+
+import logging
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+import mdao_rcs as rcs
+from mdao_rcs import objective
+from mdao_rcs.adaptive.band import estimated, fitted
+from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.components import LoadedRCSGroup, MoMComp, MoMGroup, S11Group
+from mdao_rcs.components.holomorphic import parts
+from mdao_rcs.components.mom import EQUATIONS
+from mdao_rcs.components.s11 import set_s11
+from mdao_rcs.components.sampled import OBJECTIVE, is_mean
+from mdao_rcs.components.solver import SOLVER_OPTIONS
+from mdao_rcs.decibels import decibels
+from mdao_rcs.ports.port import listed
+from mdao_rcs.sampling.samples import Samples
+from mdao_rcs.sampling.steps import diameter, sparseness
+from mdao_rcs.workflow.echoes import Echoes
+
+log = logging.getLogger(__name__)
+
+# A port's resonances can be narrower than the body's size suggests, so this many frequencies go between each two.
+_BETWEEN_AT_PORTS = 3
+# As in the estimate of `converge`: the margin on the change of a size, and the share of the complex change.
+_MARGIN, _OF_CHANGE = 1.1, 0.3
+
+
+class Radar:
+    """A group that has been set up. This base knows no adjoint estimate, so its error comes from two meshes.
+
+    key:        how the summary's keys for its levels end
+    level_name: the output whose largest entry is its level
+    """
+
+    key: ClassVar[str]
+    level_name: ClassVar[str]
+    estimates_alone: ClassVar[bool] = False
+    solver_options: ClassVar[tuple[str, ...]] = ("quadrature", *SOLVER_OPTIONS)
+
+    def __init__(self, group: Any) -> None:
+        self.group, self.path = group, group.pathname
+        self.mesh: rcs.Mesh = group.options["mesh"]
+        self.options = {name: group.options[name] for name in self.solver_options}
+        self.ports = listed(group.options["ports"]) if "ports" in group.options else []
+
+    @cached_property
+    def samples(self) -> Samples:
+        samples: Samples = self.group.samples()
+        return samples
+
+    def vertices(self) -> Floats:
+        """As the model has moved them."""
+        return np.array(self.group.ports.get_val("vertices", from_src=False))
+
+    def present_level(self) -> float:
+        return float(self.group.get_val(self.level_name).max())
+
+    def needed_between(self) -> tuple[int, int]:
+        """How many frequencies and looks must go between each two, for no peak to hide."""
+        in_band, in_angle = (
+            max(int(np.ceil(ratio - 1e-9)) - 1, 1) if sweeps.cells else 0
+            for ratio, sweeps in zip(
+                sparseness(self.samples, diameter(self.mesh)),
+                (self.samples.band, self.samples.sectors),
+                strict=True,
+            )
+        )
+        return max(in_band, _BETWEEN_AT_PORTS) if self.ports and in_band else in_band, in_angle
+
+    def solved(self, samples: Samples) -> Echoes:
+        mesh = self.mesh.moved(self.vertices())
+        return Echoes.exact(mesh, samples, self.values(mesh, samples))
+
+    def solved_as_checked(self, samples: Samples, facets: bool) -> Echoes:
+        """On the very mesh that `estimated` would solve."""
+        return self.solved(samples)
+
+    def estimated(self, samples: Samples, facets: bool, coarse: Echoes) -> Echoes:
+        """`coarse` is the same design on the mesh optimised. At a sheet's edge the error falls only as h does."""
+        fine = self.solved(samples)
+        change = _MARGIN * np.abs(np.abs(fine.values) - np.abs(coarse.values))
+        change += _OF_CHANGE * np.abs(fine.values - coarse.values)
+        ratio = np.sqrt(fine.mesh.unknowns / coarse.mesh.unknowns)
+        return Echoes(fine.mesh, samples, fine.values, change / (ratio - 1))
+
+    def values(self, mesh: rcs.Mesh, samples: Samples) -> Complexes:
+        raise NotImplementedError
+
+    def level(self, echoes: Echoes) -> float:
+        raise NotImplementedError
+
+    def band(self, echoes: Echoes) -> list[float]:
+        """The level at each frequency."""
+        raise NotImplementedError
+
+    def stand_in(self, echoes: Callable[[], Echoes]) -> None:
+        """From now on the group gives the model these echoes, in place of those that it would solve for."""
+        raise NotImplementedError
+
+
+class Feed(Radar):
+    """An S11Group."""
+
+    key, level_name = "s11_db", "s11_db"
+
+    def values(self, mesh: rcs.Mesh, samples: Samples) -> Complexes:
+        impedance = rcs.port_impedance(mesh, samples.frequencies, self.ports, **self.options)
+        return rcs.s_parameters(impedance, self.group.options["reference"])[:, 0, :1]
+
+    def level(self, echoes: Echoes) -> float:
+        counts = echoes.counted is not None and echoes.counted.any()
+        return float(decibels(echoes.powers[echoes.counted] if counts else echoes.powers).max())
+
+    def band(self, echoes: Echoes) -> list[float]:
+        return list(map(float, decibels(echoes.powers[:, 0])))
+
+    def stand_in(self, echoes: Callable[[], Echoes]) -> None:
+        def compute(_: Any, outputs: Any) -> None:
+            values = echoes().at_given_samples()[:, 0]
+            set_s11(outputs, values.real, values.imag)
+
+        self.group.reflection.compute = compute
+
+
+class RCSRadar(Radar):
+    """A group that ends in an RCS. `amplitudes` names its part that gives them."""
+
+    key, level_name = "dbsm", OBJECTIVE
+    amplitudes: ClassVar[str]
+
+    @cached_property
+    def aggregations(self) -> dict[str, dict[str, Any]]:
+        return dict(self.group.aggregations())
+
+    def level(self, echoes: Echoes, name: str = OBJECTIVE) -> float:
+        options = self.aggregations[name]
+        weights = echoes.samples.weights(options["weights"], is_mean(options), echoes.counted)
+        chosen: dict[str, Any] = options | {"weights": weights}
+        return float(objective.aggregated(echoes.powers, **chosen)[0])
+
+    def band(self, echoes: Echoes) -> list[float]:
+        weights = echoes.samples.weights(self.aggregations[OBJECTIVE]["weights"], keep_sums=True).sum(axis=0)
+        return list(map(float, decibels(np.average(echoes.powers, axis=1, weights=weights))))
+
+    def stand_in(self, echoes: Callable[[], Echoes]) -> None:
+        def amplitudes(_: Any, outputs: Any) -> None:
+            values = echoes().at_given_samples()
+            for name, part in zip(parts("amplitude"), (values.real, values.imag), strict=True):
+                outputs[name] = part
+
+        def aggregate(name: str, compute: Callable[[Any, Any], None]) -> Callable[[Any, Any], None]:
+            def over_all_samples(inputs: Any, outputs: Any) -> None:
+                compute(inputs, outputs)
+                outputs[OBJECTIVE] = self.level(echoes(), name)
+
+            return over_all_samples
+
+        getattr(self.group, self.amplitudes).compute = amplitudes
+        for name in self.aggregations:
+            part = self.group.aggregate_part(name)
+            part.compute = aggregate(name, part.compute)
+
+
+class LoadedRadar(RCSRadar):
+    """A LoadedRCSGroup."""
+
+    amplitudes = "loads"
+
+    def values(self, mesh: rcs.Mesh, samples: Samples) -> Complexes:
+        reference = self.group.options["reference_frequency"]
+        model = rcs.loading.PortModel.from_mesh(
+            mesh,
+            samples.frequencies,
+            self.ports,
+            samples.looks,
+            reference_frequency=reference,
+            **self.options,
+        )
+        return model.amplitude(self.group.loads.get_val("susceptances", from_src=False)).reshape(
+            samples.shape
+        )
+
+
+class PlainRadar(RCSRadar):
+    """A MoMGroup, whose error is that of `converge`'s estimate."""
+
+    amplitudes, estimates_alone = "mom", True
+    solver_options = *EQUATIONS, *SOLVER_OPTIONS
+
+    def vertices(self) -> Floats:
+        return np.array(self.group.mom.get_val("vertices", from_src=False))
+
+    def values(self, mesh: rcs.Mesh, samples: Samples) -> Complexes:
+        return np.array(
+            [rcs.solve(mesh, f, samples.looks, **self.options).amplitude for f in samples.frequencies]
+        )
+
+    def solved_as_checked(self, samples: Samples, facets: bool) -> Echoes:
+        mesh = fitted(self.mesh.moved(self.vertices()), samples.frequencies, facets).mesh
+        return Echoes.exact(mesh, samples, self.values(mesh, samples))
+
+    def estimated(self, samples: Samples, facets: bool, coarse: Echoes) -> Echoes:
+        frequencies, looks = samples.frequencies, samples.looks
+        meshes = fitted(self.mesh.moved(self.vertices()), frequencies, facets)
+        try:
+            return Echoes(meshes.mesh, samples, *estimated(meshes, frequencies, looks, self.options))
+        except rcs.TooLargeError:
+            values = self.values(meshes.mesh, samples)
+        log.info(
+            "The finer mesh's error estimate does not fit in memory, so the wider one of the coarser serves."
+        )
+        errors = estimated(fitted(coarse.mesh, frequencies, facets), frequencies, looks, self.options)[1]
+        return Echoes(meshes.mesh, samples, values, errors)
+
+
+_KINDS = {MoMGroup: PlainRadar, LoadedRCSGroup: LoadedRadar, S11Group: Feed}
+
+
+def find_radars(model: Any) -> list[Radar]:
+    """Wherever they stand in a model that is set up. MoMGroups come first, and S11Groups last."""
+    found = [
+        kind(group) for typ, kind in _KINDS.items() for group in model.system_iter(include_self=True, typ=typ)
+    ]
+    inside = [radar.group.mom for radar in found if isinstance(radar, PlainRadar)]
+    for solver in model.system_iter(typ=MoMComp):
+        if solver not in inside:
+            raise rcs.InputError(
+                f"The MoMComp {solver.pathname!r} stands alone, so its samples cannot be checked. Use a MoMGroup: "
+                "its option `aggregates` gives several sectors from one solve."
+            )
+    if not found:
+        raise rcs.InputError("The problem has no MoMGroup, S11Group or LoadedRCSGroup, so nothing to verify.")
+    for radar in found:
+        if radar.mesh is None:
+            raise rcs.InputError(
+                f"{radar.path!r} has a fixed `model`, which cannot be checked between its frequencies. Give it "
+                "`mesh`, `frequency`, `ports` and `looks`: a body that does not move is still solved only once."
+            )
+    return found

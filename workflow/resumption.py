@@ -1,0 +1,181 @@
+"""Opening a run folder: a new run, or an earlier one of the same problem, perhaps with a new budget or mesh."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mdao_rcs.errors import InputError, warn
+from mdao_rcs.files.versioned import read_json
+from mdao_rcs.sampling.sweeps import angles_of
+from mdao_rcs.workflow import folder as files
+from mdao_rcs.workflow.budget import unspent_iterations
+from mdao_rcs.workflow.checkpoint import Checkpoint, product_version
+from mdao_rcs.workflow.fingerprint import Fingerprint, digest
+from mdao_rcs.workflow.models import Models
+from mdao_rcs.workflow.radars import Radar, RCSRadar
+from mdao_rcs.workflow.records import Evaluation, Stage
+from mdao_rcs.workflow.replay import Replay, Responses
+from mdao_rcs.workflow.statement import Quantity
+from mdao_rcs.workflow.verification import optimised_samples
+
+# In dB: how far a design's level may differ between two meshes of one body, and two numberings of one mesh.
+_REMESHED, _RENUMBERED = 3.0, 0.01
+# The share by which a model that iterates may fail to repeat itself.
+_REPEATS = 1e-4
+
+
+def open_checkpoint(models: Models, folder: Path, resume: bool) -> Checkpoint:
+    """The folder still holds its summary afterwards only if nothing is left to do."""
+    fingerprint = models.options.fingerprint or _fingerprint(models, folder)
+    if (folder / files.CHECKPOINT).exists():
+        if not resume:
+            raise InputError(
+                f"{folder} holds an earlier run. Go on with --resume (in a script, resume=True), or choose "
+                "another folder."
+            )
+        return _resumed(models, Checkpoint.read(folder), fingerprint)
+    if present := files.files_of_a_run(folder):
+        raise InputError(f"A run would write over {present[0]}. Move that, or choose another folder.")
+    fields = {"budget": models.options.budget(), "baseline": models.statement.start.tolist()}
+    return Checkpoint.new(folder, case=fingerprint.values, source=fingerprint.source, **fields)
+
+
+def _resumed(models: Models, checkpoint: Checkpoint, fingerprint: Fingerprint) -> Checkpoint:
+    free, meshing, others = fingerprint.changes(checkpoint.case)
+    if others or (meshing and checkpoint.source not in (None, fingerprint.source)):
+        raise _changed(checkpoint, ", ".join(others + meshing))
+    if checkpoint.evaluations and meshing:
+        _require_same_body(models, checkpoint, fingerprint)
+    elif checkpoint.evaluations and models.options.fingerprint is None:
+        _require_same_model(models, checkpoint)
+    summary, budget = checkpoint.folder / files.SUMMARY, models.options.budget()
+    goes_further = bool(free) or checkpoint.budget not in (None, budget)
+    if summary.exists() and not goes_further and not _fell_short(read_json(summary)):
+        return checkpoint
+    summary.unlink(missing_ok=True)
+    if checkpoint.baseline is None:
+        _upgrade(models, checkpoint)
+    if meshing and checkpoint.stages:
+        warn(
+            f"The body is meshed otherwise than when the run in {checkpoint.folder} began. The run goes on from its "
+            "last design, and only what is solved from now on counts toward its result."
+        )
+        checkpoint.outdate()
+    if checkpoint.evaluations and (
+        goes_further or (checkpoint.stages[-1].stop or "").startswith("it failed")
+    ):
+        _add_stage(models, checkpoint)
+    checkpoint.case, checkpoint.source, checkpoint.budget = fingerprint.values, fingerprint.source, budget
+    checkpoint.save()
+    return checkpoint
+
+
+def _fell_short(summary: dict[str, Any]) -> bool:
+    """Whether a step failed that may succeed now."""
+    return "radars" in summary and bool(
+        summary["failure"] or summary["omissions"] or "refined" not in summary["radars"][0]
+    )
+
+
+def _add_stage(models: Models, checkpoint: Checkpoint) -> None:
+    """Earlier stages stay as they are, so going further cannot lose a verified design."""
+    last, extra = checkpoint.stages[-1], unspent_iterations(checkpoint.stages, models.options)
+    if not last.evaluations:
+        checkpoint.stages.pop()
+    last.stop = last.stop or "the run was interrupted"
+    kept = last.model_dump(include={"level", "between", "shifts", "aim"})
+    checkpoint.stages.append(Stage(**kept, extra=extra))
+
+
+def _upgrade(models: Models, checkpoint: Checkpoint) -> None:
+    """Format 1 began at its baseline, unless it kept only a search's result, and not its cost."""
+    evaluations, statement = checkpoint.evaluations, models.statement
+    began_at_baseline = bool(evaluations) and (evaluations[0].cost is not None or not statement.has_cost)
+    checkpoint.baseline = evaluations[0].design if began_at_baseline else statement.start.tolist()
+    if evaluations and not began_at_baseline:
+        checkpoint.outdate()
+
+
+def _require_same_body(models: Models, checkpoint: Checkpoint, fingerprint: Fingerprint) -> None:
+    """An older checkpoint has no digest of the body's file, and no digest covers the files that it includes."""
+    stage = checkpoint.stages[0]
+    before, now = stage.evaluations[0].objective, _solved_again(models, stage, stage.evaluations[0]).levels[0]
+    is_same_mesh = fingerprint.keeps_mesh and stage.unknowns == models.meshes[stage.level].unknowns
+    if abs(now - before) > (_RENUMBERED if is_same_mesh else _REMESHED):
+        keys = ", ".join(fingerprint.changes(checkpoint.case)[1])
+        raise _changed(checkpoint, f"{keys}: its baseline gave {before:.2f} dB, and now gives {now:.2f}")
+
+
+def _require_same_model(models: Models, checkpoint: Checkpoint) -> None:
+    """No fingerprint holds a component's equations, so the last design on the first mesh is run again."""
+    stage = next((each for each in checkpoint.stages if each.current), None)
+    if stage is None:
+        return
+    before = stage.evaluations[-1]
+    now = _solved_again(models, stage, before)
+    pairs: dict[str, Any] = {
+        name: (before.constraints[name], values) for name, values in now.constraints.items()
+    }
+    if before.cost is not None:
+        pairs[models.statement.objectives[0].name] = before.cost, now.cost
+    pairs["the first radar's level"] = before.objective, now.levels[0]
+    scales = {one.name: 1e-3 / np.abs(one.scaler).max() for one in models.statement.constraints}
+    for name, (then, present) in pairs.items():
+        if np.abs(np.subtract(then, present)).max() > _REPEATS * max(np.abs(then).max(), scales.get(name, 0)):
+            raise _changed(
+                checkpoint, f"its equations or inputs: the same design now gives {name} another value"
+            )
+
+
+def _solved_again(models: Models, stage: Stage, evaluation: Evaluation) -> Responses:
+    samples = [optimised_samples(radar, stage) for radar in models.statement.radars]
+    problem = models.for_analysis(stage.level, evaluation.design)
+    return Replay(problem, models.statement, lambda n, radar: radar.solved(samples[n])).run()
+
+
+def _changed(checkpoint: Checkpoint, where: str) -> InputError:
+    return InputError(
+        f"The case has changed since the run in {checkpoint.folder} began, in {where}. Undo the change to resume, "
+        "or start again in another folder."
+    )
+
+
+def _fingerprint(models: Models, folder: Path) -> Fingerprint:
+    """The driver's settings are part of the budget, and a bound on a radar's own output is a target."""
+    statement, driver, mesh = models.statement, models.driver, models.meshes[0]
+    settings = dict(driver.options.items()) | getattr(driver, "opt_settings", {})
+    values = {
+        "variables": {one.name: _described(one) for one in statement.variables},
+        "order of the variables": [one.name for one in statement.variables],
+        "objective": {
+            one.name: _described(one) | {"sign": digest(np.sign(one.scaler))} for one in statement.objectives
+        },
+        "constraints": {one.name: _described(one) for one in statement.constraints},
+        "radars": {radar.path: _described_radar(radar) for radar in statement.radars},
+        "mesh": digest(mesh.vertices, mesh.triangles),
+        "driver": {"class": type(driver).__name__}
+        | {name: repr(value) for name, value in settings.items() if isinstance(value, int | float | str)},
+    }
+    targets = [f"constraints.{one.name}.bounds" for one in statement.constraints if one.origin]
+    # Only another release can have meshed the same body otherwise.
+    is_resumed = (folder / files.CHECKPOINT).exists()
+    meshing = ("mesh",) if is_resumed and Checkpoint.read(folder).version != product_version() else ()
+    return Fingerprint(values, ("driver.*", *targets), meshing)
+
+
+def _described(quantity: Quantity) -> dict[str, Any]:
+    indices = None if quantity.indices is None else digest(quantity.indices)
+    bounds = digest(quantity.lower, quantity.upper)
+    return {"size": quantity.size, "units": quantity.units, "indices": indices, "bounds": bounds}
+
+
+def _described_radar(radar: Radar) -> dict[str, Any]:
+    found = radar.options | {"frequency": radar.samples.given_frequencies.tolist()}
+    found["ports"] = digest(*(part for port in radar.ports for part in (port.point, port.direction)))
+    if isinstance(radar, RCSRadar):
+        looks = radar.samples.looks
+        found["looks"] = digest(angles_of(looks), list("".join(looks.polarization).encode()))
+        for name, options in radar.aggregations.items():
+            found[name] = options | {"weights": digest(options["weights"])}
+    return found

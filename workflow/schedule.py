@@ -1,0 +1,148 @@
+"""The order of a run's stages: optimise, check, and go on for as long as that can help and the budget lasts."""
+
+import logging
+import warnings
+
+import openmdao.api as om
+
+import mdao_rcs as rcs
+from mdao_rcs.workflow.budget import iterations_left, out_of_time
+from mdao_rcs.workflow.checkpoint import Checkpoint
+from mdao_rcs.workflow.folder import StorageError
+from mdao_rcs.workflow.history import History
+from mdao_rcs.workflow.judgement import broken_constraints, judge
+from mdao_rcs.workflow.models import Models
+from mdao_rcs.workflow.records import USED_UP, Check, Stage
+from mdao_rcs.workflow.stage import StageRun
+from mdao_rcs.workflow.verification import subject, verify
+
+log = logging.getLogger(__name__)
+
+# What a solve raises if its mesh is too large, or is unfit.
+_UNSOLVED = (MemoryError, rcs.InputError, om.AnalysisError)
+
+
+def explained(error: Exception) -> str:
+    """Our own messages name their cause. Any other needs its type."""
+    text = str(error) if isinstance(error, _UNSOLVED) and str(error) else f"{type(error).__name__}: {error}"
+    return text.strip().rstrip(".:") + "."
+
+
+class Schedule:
+    """`failure` says what ended the optimisation early, and `runs` holds each stage's, by the stage's identity."""
+
+    def __init__(self, models: Models, checkpoint: Checkpoint, history: History) -> None:
+        self._models, self._checkpoint, self._history = models, checkpoint, history
+        self.failure: str | None = None
+        self.runs: dict[int, StageRun] = {}
+
+    def run(self) -> Stage:
+        """Return the stage whose best design is to be delivered."""
+        stages = self._checkpoint.stages
+        if not stages:
+            stages.append(Stage(level=0 if self._models.options.coarse is None else -1))
+        while self._optimised(stages[-1]):
+            if stages[-1].level >= 0:
+                self._check(stages[-1])
+            if (following := self._following(stages[-1])) is None:
+                break
+            stages.append(following)
+        else:
+            if stages[-1].current and stages[-1].check is None:
+                self._check(stages[-1])
+        return self._chosen()
+
+    def _optimised(self, stage: Stage) -> bool:
+        try:
+            self._drive(stage)
+        except StorageError:
+            raise
+        except Exception as error:
+            if not any(each.current for each in self._checkpoint.stages):
+                raise
+            self._fail(stage, error)
+            return False
+        return True
+
+    def _drive(self, stage: Stage) -> None:
+        checkpoint, unknowns = self._checkpoint, self._models.meshes[stage.level].unknowns
+        if stage.evaluations and stage.unknowns != unknowns:
+            checkpoint.outdate()
+        if stage.stop is not None:
+            return
+        stage.unknowns = unknowns
+        log.info("Optimising on %s unknowns%s.", f"{unknowns:,}", ", for a start" * (stage.level < 0))
+        run = self.runs[id(stage)] = StageRun(self._models, checkpoint, self._history)
+        with warnings.catch_warnings():
+            if stage.level < 0:
+                warnings.simplefilter("ignore", rcs.AccuracyWarning)
+            run.run(self._start_of(stage))
+
+    def _start_of(self, stage: Stage) -> list[float]:
+        earlier = [each for each in self._checkpoint.stages[:-1] if each.evaluations]
+        if not earlier:
+            return self._models.first_design(self._checkpoint.baseline or [])
+        last = earlier[-1]
+        goes_on = last.level == stage.level and not stage.correction and last.iterates
+        return (last.iterates[-1] if goes_on else last.best).design
+
+    def _fail(self, stage: Stage, error: Exception) -> None:
+        is_expected = isinstance(error, _UNSOLVED)
+        log.warning("The optimisation cannot go on. %s", explained(error), exc_info=not is_expected)
+        if not (is_expected and stage.level > 0):
+            self.failure = f"The optimisation failed. {explained(error)}"
+        stage.stop = f"it failed ({explained(error)[:-1]})"
+        if not stage.evaluations:
+            self._checkpoint.stages.pop()
+        self._checkpoint.save()
+
+    def _check(self, stage: Stage) -> None:
+        wanted = subject(self._models, stage)
+        known = [
+            each.check for each in self._checkpoint.stages if each.check and each.check.subject == wanted
+        ]
+        try:
+            stage.check = known[-1] if known else verify(self._models, stage)
+        except Exception as error:  # Whatever went wrong there must not cost the run its shape.
+            is_default = self._models.options.finer is None and not isinstance(error, MemoryError)
+            hint = " If build cannot take the default finer mesh, give your own as `finer`." * is_default
+            stage.check = Check(
+                unknowns=0, doubts=[f"The finer mesh could not be solved: {explained(error)}{hint}"]
+            )
+        self._checkpoint.save()
+        log.info("%s", " ".join(judge(self._models, stage).doubts) or "The check is passed.")
+
+    def _following(self, stage: Stage) -> Stage | None:
+        if stage.level < 0:
+            return Stage(level=0)
+        options, stages, found = self._models.options, self._checkpoint.stages, judge(self._models, stage)
+        if not found.doubts or stage.check is None or out_of_time(self._checkpoint, options):
+            return None
+        between = stage.check.between if found.add_samples else stage.between
+        shifts, aim = stage.shifts | found.shifts, stage.aim if found.aim is None else found.aim
+        same = Stage(
+            level=stage.level, between=between, shifts=shifts, aim=aim, correction=stage.correction + 1
+        )
+        has_iterations = stage.stop != USED_UP and iterations_left([*stages, same], options) > 0
+        can_refine = stage.level < options.refinements
+        can_correct = found.can_correct and has_iterations and stage.correction < options.corrections
+        if can_correct and not (found.needs_finer and can_refine):
+            return same
+        if can_refine and (found.needs_finer or found.may_refine or found.can_correct):
+            # A part of each shift was the coarser mesh's own error.
+            shifts = {name: (0.7 * lower, 0.7 * upper) for name, (lower, upper) in shifts.items()}
+            return Stage(level=stage.level + 1, between=between, shifts=shifts)
+        return None
+
+    def _chosen(self) -> Stage:
+        """The best of the verified designs. If there is none, the latest that is feasible and was checked."""
+        models, stages = self._models, [stage for stage in self._checkpoint.stages if stage.current]
+        checked = [stage for stage in stages if stage.check and stage.check.subject == subject(models, stage)]
+        if verified := [stage for stage in checked if not judge(models, stage).doubts]:
+            return min(verified[::-1], key=lambda stage: (-stage.level, stage.best.rank(float("inf"))))
+        candidates = checked or [stage for stage in stages if stage.level >= 0] or stages
+        feasible = [stage for stage in candidates if not broken_constraints(models.statement, stage)]
+        chosen = (feasible or candidates)[-1]
+        if chosen.check and chosen.check.radars and not checked:
+            chosen.check = None
+        return chosen

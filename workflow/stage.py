@@ -1,0 +1,180 @@
+"""One run of the driver, saved as it goes."""
+
+import logging
+import re
+from typing import Any
+
+import numpy as np
+import openmdao.api as om
+
+import mdao_rcs as rcs
+from mdao_rcs.arrays import Floats
+from mdao_rcs.components import TrustRegionDriver
+from mdao_rcs.components.openmdao_private import exit_message
+from mdao_rcs.workflow.budget import iterations_left, out_of_time
+from mdao_rcs.workflow.checkpoint import Checkpoint
+from mdao_rcs.workflow.history import History
+from mdao_rcs.workflow.models import Models
+from mdao_rcs.workflow.posing import scale_variables
+from mdao_rcs.workflow.radars import find_radars
+from mdao_rcs.workflow.records import AT_TARGET, CONVERGED, FEASIBLE, USED_UP, Evaluation
+from mdao_rcs.workflow.verdict import UNITS
+from mdao_rcs.workflow.watcher import Watcher
+
+log = logging.getLogger(__name__)
+
+# An optimum of one mesh can fold another. It is then taken this far from the baseline instead.
+_RETREATS = (1.0, 0.95, 0.8, 0.5, 0.0)
+# The design at which a driver has converged is feasible as that driver sees it, up to this violation.
+_MOST_SLACK = 1e-3
+
+
+class _Stop(Exception):
+    """Ends the driver's run, and says why."""
+
+
+class StageRun:
+    """Fills in the checkpoint's last stage, from wherever it was left.
+
+    best: the best evaluation of those made here, with the first radar's mesh and its vertices there. They are kept
+          in case the model cannot be run again
+    """
+
+    def __init__(self, models: Models, checkpoint: Checkpoint, history: History) -> None:
+        self._models, self._checkpoint, self._history = models, checkpoint, history
+        self._stage = stage = checkpoint.stages[-1]
+        self._shifts, options = models.shifts(stage), models.options
+        self._allowed = iterations_left(checkpoint.stages, options)
+        iterates = stage.iterates
+        self._iterate = iterates[-1].design if iterates else None
+        self._iterates, self._new_iterates = len(iterates), sum(one.is_iterate for one in stage.current)
+        self._has_feasible = any(one.violation <= FEASIBLE for one in stage.current)
+        self._aim = -np.inf
+        if options.target is not None and options.margin is not None:
+            self._aim = min(options.target - options.margin, np.inf if stage.aim is None else stage.aim)
+        self.best: tuple[Evaluation, rcs.Mesh, Floats] | None = None
+
+    def run(self, start: list[float]) -> None:
+        stage = self._stage
+        self._problem = problem = self._models.for_driver(stage)
+        try:
+            self._radar = find_radars(problem.model)[0]
+            self._start(self._iterate or (stage.best.design if stage.evaluations else start))
+            stage.stop = self._drive()
+        finally:
+            problem.cleanup()
+            self._problem = self._radar = None  # type: ignore[assignment]
+        self._checkpoint.save()
+        log.info("Stopped at %.2f %s: %s.", stage.best.objective, self._unit, stage.stop)
+
+    @property
+    def _unit(self) -> str:
+        return UNITS[self._models.statement.radars[0].key]
+
+    def _start(self, design: list[float]) -> None:
+        baseline = np.array(self._checkpoint.baseline)
+        for share in _RETREATS:
+            moved = design if share == 1 else share * np.array(design) + (1 - share) * baseline
+            self._models.statement.place(self._problem, moved)
+            try:
+                self._problem.run_model()
+                self._evaluation()
+                return
+            except om.AnalysisError as error:
+                if share == 0 or np.array_equal(design, baseline):
+                    raise rcs.InputError(
+                        f"The baseline cannot be solved. {error.__cause__ or error}"
+                    ) from error
+
+    def _drive(self) -> str:
+        """Run the driver, and say why it stopped."""
+        problem, stage = self._problem, self._stage
+        watcher = Watcher(problem, self._evaluated, self._accepted)
+        try:
+            self._evaluated()
+            if first_step := self._models.options.first_step:
+                scale_variables(problem, self._models.statement, first_step)
+            succeeded = watcher.run_driver().success
+        except om.AnalysisError as error:
+            return f"the model could not be analysed at any further step ({str(error).rstrip('.')})"
+        except _Stop as reason:
+            return str(reason)
+        finally:
+            stage.backoffs += watcher.backoffs
+        if not problem.driver.supports["optimization"]:
+            return "the driver ran all its cases"
+        if succeeded:
+            if (violation := stage.evaluations[-1].violation) <= _MOST_SLACK:
+                stage.slack = max(FEASIBLE, violation)
+            return CONVERGED
+        message = exit_message(problem.driver).rstrip(".")
+        if isinstance(problem.driver, TrustRegionDriver) or re.search(
+            r"iteration limit|maximum n|maxfun", message, re.I
+        ):
+            return USED_UP
+        return "the optimiser could make no more progress" + f" ({message})" * bool(message)
+
+    def _evaluation(self) -> Evaluation:
+        evaluation = self._models.statement.evaluation(self._problem, self._radar, self._shifts)
+        numbers = [evaluation.objective, evaluation.cost or 0.0, *evaluation.design]
+        if not np.isfinite(np.concatenate([numbers, *evaluation.constraints.values()])).all():
+            raise om.AnalysisError("The objective or a constraint is not a finite number.")
+        return evaluation
+
+    def _evaluated(self) -> None:
+        evaluation, stage = self._evaluation(), self._stage
+        is_feasible = evaluation.violation <= FEASIBLE
+        is_best = self.best is None or evaluation.rank(FEASIBLE) < self.best[0].rank(FEASIBLE)
+        if is_best:
+            self.best = evaluation, self._radar.mesh, self._radar.vertices()
+        if len(stage.evaluations) == stage.outdated or not _same(
+            evaluation.design, stage.evaluations[-1].design
+        ):
+            self._checkpoint.add(evaluation)
+            self._history.record(evaluation)
+            self._has_feasible |= is_feasible
+            self._report(evaluation)
+        if is_feasible and evaluation.objective <= self._aim:
+            self._checkpoint.accept()
+            raise _Stop(AT_TARGET)
+        if out_of_time(self._checkpoint, self._models.options):
+            raise _Stop("the time was up")
+        if self._allowed == 0:
+            raise _Stop(USED_UP if self._checkpoint.stages[:-1] else "no iterations were allowed")
+        if is_best and not (
+            self._problem.driver.supports["optimization"] and self._problem.driver.supports["gradients"]
+        ):
+            self._accepted()
+
+    def _accepted(self) -> None:
+        """A driver has accepted a design once it asks for the gradient there. If it uses none, a new best counts."""
+        latest = self._stage.evaluations[-1]
+        if self._iterate is None or not _same(latest.design, self._iterate):
+            self._checkpoint.accept()
+            self._iterate = latest.design
+            self._iterates, self._new_iterates = self._iterates + 1, self._new_iterates + 1
+        # A design that was feasible on an outdated mesh may need a few more iterations to be so again.
+        counted = self._iterates if self._has_feasible else self._new_iterates
+        if counted > self._allowed:
+            raise _Stop(USED_UP)
+
+    def _report(self, evaluation: Evaluation) -> None:
+        statement = self._models.statement
+        state = (
+            "feasible" if evaluation.violation <= FEASIBLE else f"infeasible by {evaluation.violation:.2g}"
+        )
+        if evaluation.cost is not None:
+            state = f"{statement.objectives[0].name} {statement.cost_sign * evaluation.cost:.6g}  {state}"
+        numbers = (
+            self._iterates,
+            self._history.count,
+            evaluation.objective,
+            self._unit,
+            self._checkpoint.seconds,
+        )
+        log.info("iteration %3d  evaluation %3d  %8.2f %s  %5.0f s  %s", *numbers, state)
+
+
+def _same(design: Any, other: Any) -> bool:
+    """A driver's scaling changes the last bits."""
+    return bool(np.allclose(design, other, rtol=1e-14, atol=0))

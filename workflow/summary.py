@@ -1,0 +1,89 @@
+"""What summary.json holds. docs/workflow.md lists the keys."""
+
+from typing import Any
+
+import numpy as np
+
+from mdao_rcs.workflow.checkpoint import Checkpoint, product_version
+from mdao_rcs.workflow.judgement import broken_constraints, holds_when_checked, judge
+from mdao_rcs.workflow.models import Models
+from mdao_rcs.workflow.records import Levels, Stage
+from mdao_rcs.workflow.statement import Statement
+
+# Those of a radar's levels that also stand at the top of the summary, for the first radar of each kind.
+_AT_THE_TOP = "baseline", "optimized", "refined", "refined_baseline", "upper", "between", "between_baseline"
+
+
+def summary_of(
+    models: Models,
+    checkpoint: Checkpoint,
+    stage: Stage,
+    baselines: list[dict[str, float]],
+    failure: str | None,
+) -> dict[str, Any]:
+    """`baselines` has for each radar those of the baseline's levels that could be found. The verdict comes later."""
+    statement, options, best = models.statement, models.options, stage.best
+    checked = stage.check.radars if stage.check else []
+    found = [_levels(each) for each in checked] or [{"optimized": best.objective}]
+    radars = [
+        {"path": radar.path, "key": radar.key, "baseline": None} | baseline | levels
+        for radar, baseline, levels in zip(statement.radars, baselines, found, strict=False)
+    ]
+    doubts = [failure] * bool(failure) + judge(models, stage).doubts
+    summary: dict[str, Any] = {
+        "name": options.name or checkpoint.folder.resolve().name,
+        "title": options.title,
+    }
+    for radar in radars[::-1]:
+        summary |= {f"{name}_{radar['key']}": radar[name] for name in _AT_THE_TOP if name in radar}
+    if stage.check and checked:
+        summary |= {"error_db": radars[0]["error"], "refined_unknowns": stage.check.unknowns}
+    is_met = None if options.target is None else bool(checked) and checked[0].highest <= options.target
+    return summary | {
+        f"target_{radars[0]['key']}": options.target,
+        "target_met": is_met,
+        "feasible": not broken_constraints(statement, stage),
+        "verified": not doubts,
+        "doubts": doubts,
+        "failure": failure,
+        "stop": stage.stop,
+        "level": stage.level,
+        "stage": next(n for n, each in enumerate(checkpoint.stages) if each is stage),
+        "unknowns": stage.unknowns,
+        "added_samples": list(stage.between),
+        "evaluations": len(checkpoint.evaluations),
+        "iterations": sum(each.iterations for each in checkpoint.stages),
+        "radars": radars,
+        "cost": _cost(statement, stage, baselines[0].get("cost")),
+        "constraints": _constraints(statement, stage),
+        "design": {name: values.tolist() for name, values in statement.named(best.design).items()},
+        "version": product_version(),
+    }
+
+
+def _levels(levels: Levels) -> dict[str, Any]:
+    error = max(levels.upper - levels.refined, levels.refined - levels.lower)
+    return levels.model_dump(exclude_none=True) | {"upper": levels.highest, "error": error}
+
+
+def _cost(statement: Statement, stage: Stage, baseline: float | None) -> dict[str, Any] | None:
+    if stage.best.cost is None:
+        return None
+    before = None if baseline is None else statement.cost_sign * baseline
+    name = ", ".join(one.name for one in statement.objectives)
+    return {"name": name, "baseline": before, "optimized": statement.cost_sign * stage.best.cost}
+
+
+def _constraints(statement: Statement, stage: Stage) -> dict[str, dict[str, Any]]:
+    found, broken = {}, broken_constraints(statement, stage)
+    for one in statement.constraints:
+        values, bounds = stage.best.constraints[one.name], (one.lower.min(), one.upper.max())
+        lower, upper = (float(bound) if np.isfinite(bound) else None for bound in bounds)
+        row: dict[str, Any] = {"min": lower, "max": upper, "lowest": min(values), "highest": max(values)}
+        if stage.check and (ends := stage.check.constraints.get(one.name)):
+            row["checked"] = [
+                min(ends.lowest + ends.between_lowest),
+                max(ends.highest + ends.between_highest),
+            ]
+        found[one.name] = row | {"met": one.name not in broken and holds_when_checked(one, stage.check)}
+    return found

@@ -1,0 +1,201 @@
+"""A design measured again: on a finer mesh, with error bars, and between the samples that were optimised."""
+
+import logging
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+import mdao_rcs as rcs
+from mdao_rcs.geometry.intersections import crossings
+from mdao_rcs.sampling.samples import Samples
+from mdao_rcs.workflow.echoes import Echoes
+from mdao_rcs.workflow.fingerprint import digest
+from mdao_rcs.workflow.models import Models
+from mdao_rcs.workflow.radars import Radar
+from mdao_rcs.workflow.records import Check, Extremes, Gaps, Levels, Stage
+from mdao_rcs.workflow.replay import Replay, Responses, View
+
+log = logging.getLogger(__name__)
+
+# Unless more are asked for, a check puts at most so many samples between each two.
+_MOST_BETWEEN = 7
+# A response that the error bars change by less than this share does not depend on a radar.
+_UNCHANGED = 1e-7
+# In dB: the gap that stands for any that no change of the echoes' size explains.
+_BOUNDLESS = 100.0
+
+
+@dataclass(frozen=True)
+class _Bars:
+    """The model's responses to one view of the echoes, and at the `ends` of their error bars, by `_sides`."""
+
+    view: View
+    nominal: Responses
+    ends: dict[tuple[int, ...], Responses]
+
+    @classmethod
+    def of(cls, replay: Replay, view: View) -> "_Bars":
+        def at(sides: tuple[int, ...]) -> Responses:
+            return replay.run(lambda n, echoes: view(n, echoes).at_bar(sides[n]))
+
+        return cls(view, replay.run(view), {sides: at(sides) for sides in _sides(len(replay.radars))})
+
+    @property
+    def runs(self) -> list[Responses]:
+        return [self.nominal, *self.ends.values()]
+
+    def levels(self, number: int) -> list[float]:
+        return [each.levels[number] for each in self.runs]
+
+
+def optimised_samples(radar: Radar, stage: Stage) -> Samples:
+    own = radar.group.between
+    return radar.samples.filled((max(own[0], stage.between[0]), max(own[1], stage.between[1])))
+
+
+def checked_samples(models: Models, number: int, stage: Stage) -> Samples:
+    """Those optimised, and more between each two."""
+    radar, asked = models.statement.radars[number], models.options.between
+    optimised = optimised_samples(radar, stage)
+    in_band, in_angle = (
+        added if asked == 0 or not needed else 2 * added + 1 if added else asked or min(needed, _MOST_BETWEEN)
+        for added, needed in zip(optimised.between, radar.needed_between(), strict=True)
+    )
+    return optimised.filled((in_band, in_angle))
+
+
+def subject(models: Models, stage: Stage) -> str:
+    """Two checks of the same subject would give the same figures."""
+    filling = [checked_samples(models, n, stage).between for n in range(len(models.statement.radars))]
+    how = stage.level, stage.unknowns, models.options.facets, *stage.between
+    return digest(np.frombuffer(np.array(stage.best.design).tobytes(), np.uint8), how, filling)
+
+
+def verify(models: Models, stage: Stage) -> Check:
+    statement, design, facets = models.statement, stage.best.design, models.options.facets
+    numbers = range(len(statement.radars))
+    own = [optimised_samples(radar, stage) for radar in statement.radars]
+    dense = [checked_samples(models, number, stage) for number in numbers]
+    log.info("Verifying on %s unknowns.", f"{models.meshes[stage.level + 1].unknowns:,}")
+    problem = models.for_analysis(stage.level + 1, design)
+    fine = Replay(problem, statement, lambda n, radar: radar.estimated(dense[n], facets, coarse.echoes[n]))
+    coarse = Replay(
+        models.for_analysis(stage.level, design),
+        statement,
+        lambda n, radar: radar.solved(own[n] if radar.estimates_alone else dense[n]),
+    )
+    _require_finer(fine.radars, coarse.radars)
+    optimized = coarse.run(lambda n, echoes: echoes.at(own[n]))
+    at_samples = _Bars.of(fine, lambda n, echoes: echoes.at(own[n]))
+    has_between = [more.shape != fewer.shape for more, fewer in zip(dense, own, strict=True)]
+    between = _Bars.of(fine, lambda n, echoes: echoes.beyond(own[n])) if any(has_between) else at_samples
+    first, echoes = fine.radars[0], fine.echoes[0]
+    return Check(
+        unknowns=echoes.mesh.unknowns,
+        subject=subject(models, stage),
+        between=np.max([samples.between for samples in dense], axis=0).tolist(),
+        radars=[
+            Levels(
+                optimized=optimized.levels[n],
+                refined=at_samples.nominal.levels[n],
+                lower=min(at_samples.levels(n)),
+                upper=max(at_samples.levels(n)),
+                between=between.nominal.levels[n] if has_between[n] else None,
+                between_upper=max(between.levels(n)) if has_between[n] else None,
+            )
+            for n in numbers
+        ],
+        gaps=_gaps(fine, at_samples, between, lambda n, _: coarse.echoes[n].at(own[n])),
+        constraints=_extremes(at_samples.runs, between.runs),
+        band=band_of(first, echoes, own[0]),
+        sampled=first.band(coarse.echoes[0].at(own[0])),
+        crosses_itself=any(
+            len(crossings(radar.mesh.moved(radar.vertices()))) > len(crossings(radar.mesh))
+            for radar in fine.radars
+        ),
+        doubts=_too_sparse(models, dense),
+    )
+
+
+def band_of(radar: Radar, echoes: Echoes, own: Samples) -> list[float]:
+    """The level at every frequency that was checked, over the looks that were optimised."""
+    return radar.band(echoes.at(own.filled((echoes.samples.between[0], own.between[1]))))
+
+
+def _require_finer(fine: list[Radar], coarse: list[Radar]) -> None:
+    for finer, coarser in zip(fine, coarse, strict=True):
+        if finer.mesh.unknowns < 1.2 * coarser.mesh.unknowns:
+            raise rcs.InputError(
+                f"{finer.path!r} has {finer.mesh.unknowns:,} unknowns where it had {coarser.mesh.unknowns:,}, which "
+                "is no check. build must use the mesh that it is given, and `finer` should double its unknowns."
+            )
+
+
+def _sides(count: int) -> list[tuple[int, ...]]:
+    """Which end of its error bar each radar takes: all alike, then each against the others."""
+    flips = [np.ones(count, dtype=int), *(1 - 2 * np.eye(count, dtype=int))]
+    return list(dict.fromkeys(tuple((sign * flip).tolist()) for flip, sign in product(flips, (1, -1))))
+
+
+def _varies(values: list[float] | list[np.ndarray]) -> bool:
+    if not np.isfinite(values).all():
+        raise rcs.InputError(
+            "The objective or a constraint is not a finite number within the RCS's error bars."
+        )
+    return bool((np.ptp(values, axis=0) > _UNCHANGED * np.abs(values).max(axis=0)).any())
+
+
+def _extremes(at_samples: list[Responses], between: list[Responses]) -> dict[str, Extremes]:
+    found = {}
+    for name in at_samples[0].constraints:
+        own, others = ([each.constraints[name] for each in runs] for runs in (at_samples, between))
+        if _varies(own + others):
+            found[name] = Extremes(
+                lowest=np.min(own, axis=0).tolist(),
+                highest=np.max(own, axis=0).tolist(),
+                between_lowest=np.min(others, axis=0).tolist(),
+                between_highest=np.max(others, axis=0).tolist(),
+            )
+    return found
+
+
+def _gaps(fine: Replay, at_samples: _Bars, between: _Bars, as_optimised: View) -> Gaps | None:
+    """The cost may be in any unit. Raising and lowering the echoes by 1 dB gives its rate of exchange."""
+    if not _varies([each.cost for each in at_samples.runs]):
+        return None
+    sides, worst = max(at_samples.ends.items(), key=lambda end: end[1].cost)
+
+    def amplified(gain: float) -> float:
+        return fine.run(lambda n, echoes: at_samples.view(n, echoes).amplified(gain * sides[n])).cost
+
+    known = amplified(-1), at_samples.nominal.cost, amplified(1)
+    meshes, error, others = (
+        _gain(each.cost, *known) for each in (fine.run(as_optimised), worst, between.nominal)
+    )
+    return Gaps(meshes=-meshes, error=error, between=others)
+
+
+def _gain(cost: float, better: float, nominal: float, worse: float) -> float:
+    """The gain g in dB that gives a cost, if that goes as A·rᵍ + B through its values at −1, 0 and +1 dB.
+
+    That is exact for a cost in dB, in m² or in amplitude.
+    """
+    rise, fall = worse - nominal, nominal - better
+    if rise * fall <= 0 or abs(rise / fall - 1) < 1e-6:
+        slope = max(abs(rise), abs(fall))
+        return float(np.clip((cost - nominal) / slope, -_BOUNDLESS, _BOUNDLESS)) if slope else 0.0
+    factor = 1 + (cost - nominal) / rise * (rise / fall - 1)
+    return float(np.clip(np.log(max(factor, 1e-300)) / np.log(rise / fall), -_BOUNDLESS, _BOUNDLESS))
+
+
+def _too_sparse(models: Models, dense: list[Samples]) -> list[str]:
+    return [
+        f"The {what} are so far apart that it would take {needed} more between each two to find every peak. Set "
+        "them closer together, or set `between`: to that number, or to 0 if they are meant as separate samples."
+        for radar, samples in zip(models.statement.radars, dense, strict=True)
+        for what, needed, used in zip(
+            ("frequencies", "looks"), radar.needed_between(), samples.between, strict=True
+        )
+        if models.options.between is None and needed > used
+    ]
