@@ -184,7 +184,8 @@ class Delivery:
         )
         if is_fitted and surface_name(mesh) == GUESSED and true_surface(mesh).is_curved:
             notes.append(
-                f"The mesh is bare facets, so the check is of {GUESSED}. If the facets are the body, set `facets`."
+                f"The mesh is bare facets, so the check is of {GUESSED}. That is a guess, whose own error is not in "
+                "the bar. If the facets are the body, set `facets`."
             )
         for radar in self._radars:
             looks = radar.samples.given_looks

@@ -27,7 +27,7 @@ def verdict(summary: dict[str, Any], notes: list[str]) -> list[str]:
     if objective := summary["cost"]:
         before = "" if objective["baseline"] is None else f", from {objective['baseline']:.6g}"
         lines.append(f"The objective {objective['name']} is {objective['optimized']:.6g}{before}.")
-    lines += [*notes, f"Why the optimiser stopped: {summary['stop']}."]
+    lines += [*notes, f"Why the optimisation stopped: {summary['stop']}."]
     if summary["feasible"] and summary["doubts"] and "refined" in first and not summary["failure"]:
         lines.append("To go further, resume with more iterations, refinements or time.")
     return [*lines, *summary["omissions"]]

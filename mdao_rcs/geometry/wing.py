@@ -35,7 +35,8 @@ class WingMesh(Mesh):
         self.t_over_c = _checked_thickness(t_over_c, self.lattice.shape[1] - 1)
         edge = positive("edge", edge, "metres")
         require_affordable(2 * _area(self.lattice), edge)
-        grid = wing_grid.WingGrid.of(self.lattice, self.t_over_c, edge, checked_layers(grading))
+        self.edge, self.grading = edge, checked_layers(grading)
+        grid = wing_grid.WingGrid.of(self.lattice, self.t_over_c, edge, self.grading)
         self.mean_map, self.chord_map, self.rise_map = _maps(grid, self.lattice)
         super().__init__(self.loft(self.lattice, self.t_over_c), grid.triangles, symmetry="y")
         edges, middles = self.topology.edges, grid.between(self.topology.edges)
@@ -43,6 +44,14 @@ class WingMesh(Mesh):
             edges
         ].mean(axis=1)
         self.origin = Known("the wing's formula", np.zeros(self.vertices.shape), bulges), self.vertices
+
+    def finer(self) -> "WingMesh":
+        """The same wing, lofted again with at least twice the unknowns."""
+        mesh = self
+        while mesh.unknowns < 2 * self.unknowns:
+            factor = min(np.sqrt(mesh.unknowns / (2 * self.unknowns)), 0.97)
+            mesh = WingMesh(self.lattice, self.t_over_c, factor * mesh.edge, self.grading)
+        return mesh
 
     def loft(self, lattice: Numbers, t_over_c: Numbers) -> Numbers:
         """The vertices, (n, 3), of another lattice and thickness of the same shapes."""

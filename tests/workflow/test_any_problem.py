@@ -64,7 +64,7 @@ DRIVERS = {
     "scipy's SLSQP": lambda: om.ScipyOptimizeDriver(optimizer="SLSQP", disp=False),
     "Nelder-Mead": lambda: om.ScipyOptimizeDriver(optimizer="Nelder-Mead", disp=False),
     "COBYLA": lambda: om.ScipyOptimizeDriver(optimizer="COBYLA", disp=False, tol=0.01),
-    "genetic": lambda: om.DifferentialEvolutionDriver(max_gen=50, pop_size=6),
+    "evolution": lambda: om.ScipyOptimizeDriver(optimizer="differential_evolution", disp=False),
     "DOE": lambda: om.DOEDriver(om.UniformGenerator(200, seed=1)),
     "trust region": TrustRegionDriver,
 }
@@ -73,10 +73,10 @@ DRIVERS = {
 @pytest.mark.parametrize("driver", DRIVERS)
 def test_any_driver_is_stopped_at_the_target(driver):
     runs = []
-    summary = run(builder(quietest, DRIVERS[driver], runs=runs), target=-10, margin=1)
+    summary = run(builder(quietest, DRIVERS[driver], runs=runs), target=-15, margin=1)
     levels = [one.objective for one in saved().evaluations]
     assert (summary["stop"], summary["verified"]) == ("the target was reached", True)
-    assert levels[-1] <= -11 < min(levels[:-1])
+    assert levels[-1] <= -16 < min(levels[:-1])
     assert len(runs) < 2 * len(levels) + 15
 
 
@@ -98,7 +98,7 @@ def test_an_objective_is_maximised_by_its_scaler_and_totals_may_be_differences()
         model.approx_totals(step=1e-5)
 
     summary = run(builder(loudest))
-    assert summary["design"] == pytest.approx({"rake": [0], "slim": [0]}, abs=0.01)
+    assert summary["design"]["rake"] + summary["design"]["slim"] == pytest.approx([0, 0], abs=0.01)
     assert summary["cost"]["optimized"] == pytest.approx(10 ** (summary["optimized_dbsm"] / 10))
     assert summary["cost"]["optimized"] > summary["cost"]["baseline"]
     assert summary["evaluations"] < 10
@@ -132,11 +132,11 @@ def test_radars_and_constraints_deep_in_a_model_hold_look_by_look():
         problem.model.add_subsystem("shape", Shape(mesh, [], lambda _: None))
         threats = problem.model.add_subsystem("threats", om.Group())
         for name, looks in sectors.items():
-            threats.add_subsystem(name, Threat(mesh, looks, 1000.0))
+            threats.add_subsystem(name, Threat(mesh, looks, 450.0))
             problem.model.connect("shape.vertices", f"threats.{name}.vertices")
         problem.model.add_design_var("shape.slim", lower=0, upper=0.6)
         problem.model.add_objective(
-            "shape.vertices", index=mesh.vertices[:, 1].argmax() * 3 + 1, flat_indices=True, scaler=-10
+            "shape.vertices", index=int(mesh.vertices[:, 1].argmax()) * 3 + 1, flat_indices=True, scaler=-10
         )
         return problem
 
@@ -145,7 +145,7 @@ def test_radars_and_constraints_deep_in_a_model_hold_look_by_look():
     assert summary["verified"]
     assert [radar["path"] for radar in summary["radars"]] == ["threats.nose.radar", "threats.high.radar"]
     peaks = [true_rcs(design, looks=looks).max() for looks in sectors.values()]
-    assert 0.085 < max(peaks) <= 0.1
+    assert 0.038 < max(peaks) <= 0.045
     assert len({cut["along"] for cut in read_json("run/study.json")["cuts"]}) == 2
 
 
@@ -188,7 +188,7 @@ def test_s11_is_a_constraint_beside_an_rcs_objective():
 
 
 def test_a_penalty_and_a_reserve_reach_the_same_optimum_as_a_tighter_bound():
-    tighter = optimize(builder(bounded(-11)), box(), "tighter", corrections=0, refinements=0, report=False)
+    tighter = optimize(builder(bounded(-16)), box(), "tighter", corrections=0, refinements=0, report=False)
     summary = run(handling={"rcs_objective": Handling(margin=1e-3, reserve=1.0, penalty=5.0)})
     assert summary["cost"]["optimized"] == pytest.approx(tighter["cost"]["optimized"], rel=5e-3)
     assert (summary["verified"], len(saved().stages)) == (True, 1)
@@ -263,7 +263,7 @@ def test_openmdaos_own_pyoptsparse_driver_is_interrupted_resumed_and_verified(na
     ].endswith("used up")
     summary = run(builder(driver=driver), resume=True, report=True)
     assert summary["verified"]
-    assert -10.5 < dbsm(true_rcs(summary)) <= summary["upper_dbsm"] <= -10
+    assert -15.7 < dbsm(true_rcs(summary)) <= summary["upper_dbsm"] <= -15
 
 
 def test_the_workflow_knows_no_case():

@@ -101,10 +101,10 @@ def test_a_drivers_limit_a_radars_bound_and_the_tolerance_may_change():
         run(builder(driver=lambda: SLSQPDriver(maxiter=1, disp=False)))["stop"]
         == "the iterations were used up"
     )
-    assert -10.5 < run(builder(), resume=True)["upper_dbsm"] <= -10
-    lower = run(builder(bounded(-12)), resume=True)
+    assert -15.5 < run(builder(), resume=True)["upper_dbsm"] <= -15
+    lower = run(builder(bounded(-17)), resume=True)
     assert lower["verified"]
-    assert -12.5 < lower["upper_dbsm"] <= -12
+    assert -17.5 < lower["upper_dbsm"] <= -17
 
 
 def test_a_new_tolerance_judges_the_same_check_again(monkeypatch):

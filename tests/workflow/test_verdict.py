@@ -30,27 +30,28 @@ def test_a_null_of_one_mesh_alone_is_refused_though_the_other_meets_the_target()
 
 
 def test_a_target_or_a_bound_inside_the_error_bar_is_not_met():
-    plain = run(builder(quietest), iterations=0)
+    build = builder(quietest, frequency=6e8)
+    plain = run(build, iterations=0, tolerance=2)
     inside = (plain["refined_dbsm"] + plain["upper_dbsm"]) / 2
-    assert plain["optimized_dbsm"] < plain["refined_dbsm"] < dbsm(true_rcs(plain)) < plain["upper_dbsm"]
-    summary = run(builder(quietest), iterations=0, target=inside, resume=True)
+    assert plain["optimized_dbsm"] < plain["refined_dbsm"] < dbsm(true_rcs(plain, 6e8)) < plain["upper_dbsm"]
+    summary = run(build, iterations=0, tolerance=2, target=inside, resume=True)
     assert (plain["verified"], summary["verified"], summary["target_met"]) == (True, False, False)
     Path("run").rename("first")
-    summary = run(builder(bounded(inside)), iterations=0)
+    summary = run(builder(bounded(inside), frequency=6e8), iterations=0)
     assert (summary["feasible"], summary["verified"]) == (True, False)
     assert not summary["constraints"]["rcs_objective"]["met"]
 
 
 def test_a_target_that_the_upper_level_misses_is_aimed_at_again():
-    summary = run(builder(quietest), target=-7.7, margin=0, start={"slim": 0.125}, first_step=0.01)
+    summary = run(builder(quietest, frequency=6e8), target=-19, margin=0)
     first, *later = saved().stages
-    assert first.best.objective < -7.7 < first.check.radars[0].upper
-    assert later
+    assert first.best.objective < -19 < first.check.radars[0].upper
+    assert later[0].aim < first.best.objective
     assert summary["verified"]
-    assert dbsm(true_rcs(summary)) < summary["upper_dbsm"] <= -7.7
+    assert dbsm(true_rcs(summary, 6e8)) < summary["upper_dbsm"] <= -19
 
 
-# The box's echo from 45° above has a lobe between these two looks, and one between these two frequencies.
+# The box's echo has a lobe between these two looks, and one between these two frequencies.
 LOBES = {
     "looks": {"frequency": 7e8, "looks": rcs.monostatic([70, 110], 180, "VV")},
     "band": {"frequency": [1.2e8, 5.2e8], "looks": rcs.monostatic(90, 180, "VV")},
@@ -71,15 +72,19 @@ def test_a_peak_between_the_samples_is_refused(lobe):
 
 
 def test_a_band_6_db_over_its_target_between_the_samples_is_not_green_until_they_are_added():
-    band = ('"1.2 GHz"', '["0.8 GHz", "1.2 GHz"]'), ('"mean"', '"mean"\ntarget = -55\nmargin = 1')
+    band = ('"1.2 GHz"', '["0.7 GHz", "1.3 GHz"]'), ('"mean"', '"mean"\ntarget = -59\nmargin = 2')
     case = write_case(
         *ONE_LOOK, *FREE, *band, ("iterations = 4", "iterations = 60"), extra="corrections = 0\n"
     )
     assert command("optimize", case, "-o", "run", "--strict").status == 3
     summary = read_json("run/summary.json")
-    assert summary["refined_dbsm"] < -55 < summary["between_dbsm"] - 6
+    assert summary["refined_dbsm"] < -59 < summary["between_dbsm"] - 6
     assert 'id="verdict" class=""' in Path("run/report.html").read_text(encoding="utf-8")
-    assert command("optimize", case, "-o", "run", "--resume").status == 0
+    Path(case).write_text(Path(case).read_text().replace("corrections = 0", "corrections = 3"))
+    summary, optimum = optimize(case, resume=True), rcs.read_mesh("run/refined.vtu")
+    assert summary["verified"]
+    assert summary["added_samples"][0] > 0
+    assert dbsm([rcs.solve(optimum, f, rcs.monostatic(90, 180)).rcs for f in np.linspace(7e8, 13e8, 9)]) < -59
 
 
 @pytest.mark.parametrize("output", ["rcs_objective", "rcs_dbsm"])
@@ -95,15 +100,10 @@ def test_worse_samples_join_the_problem(output):
     assert 10 * np.log10(true_rcs(summary, 7e8, rcs.monostatic(np.arange(70, 111, 2), 180, "VV")).max()) < -10
 
 
-def test_samples_too_far_apart_to_check_are_not_verified():
-    summary = run(
-        builder(quietest, frequency=[1e7, 2.2e9]),
-        rcs.shapes.box(0.2, 0.04, symmetry="y"),
-        iterations=0,
-        finer=lambda _: rcs.shapes.box(0.2, 0.034, symmetry="y"),
-        tolerance=99,
-    )
-    assert "so far apart" in summary["doubts"][0]
+def test_samples_too_far_apart_to_check_are_not_verified(monkeypatch):
+    monkeypatch.setattr("mdao_rcs.workflow.verification._MOST_BETWEEN", 1)
+    summary = run(builder(quietest, frequency=[5e7, 5e8]), iterations=0, tolerance=99)
+    assert "it would take 2 more between each two" in summary["doubts"][0]
 
 
 def test_an_infeasible_run_is_not_verified():
@@ -112,7 +112,7 @@ def test_an_infeasible_run_is_not_verified():
     summary = read_json("run/summary.json")
     assert (outcome.status, outcome.out.split(":")[0]) == (0, "Infeasible")
     assert (summary["feasible"], summary["verified"], summary["constraints"]["volume"]["met"]) == (False,) * 3
-    assert f"Why the optimiser stopped: {summary['stop']}." in outcome.out
+    assert f"Why the optimisation stopped: {summary['stop']}." in outcome.out
     assert command("optimize", case, "-o", "run", "--resume", "--strict").status == 3
 
 
@@ -145,8 +145,8 @@ def test_an_estimate_that_does_not_fit_gives_way_to_the_coarser_meshs(monkeypatc
     assert summary["error_db"] > 1.5 * whole["error_db"]
 
 
-def test_the_upper_level_covers_a_spheres_series_from_bare_facets():
-    ball = rcs.shapes.sphere(0.1, 0.06, symmetry="y")
+def test_bare_facets_are_checked_as_the_sphere_that_they_stand_for():
+    ball = rcs.shapes.sphere(0.1, 0.04, symmetry="y")
     bare = rcs.Mesh(ball.vertices, ball.triangles, symmetry="y")
     frequency = 299792458 / (2 * np.pi * 0.1)  # ka = 1, where the series gives 3.6376 πa².
     summary = run(builder(quietest, frequency=frequency), bare, iterations=0, values={"rake": 0, "slim": 0})

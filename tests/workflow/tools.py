@@ -44,7 +44,7 @@ class Shape(om.ExplicitComponent):
 
 
 def builder(state=None, driver=None, cost="rake**2 + 4 * slim**2", runs=None, spoil=lambda _: None, **radar):
-    """By default the cost is minimised, with the RCS under −10 dBsm. `state(model)` replaces both."""
+    """By default the cost is minimised, with the RCS under −15 dBsm. `state(model)` replaces both."""
     runs = [] if runs is None else runs
 
     def build(mesh):
@@ -52,10 +52,12 @@ def builder(state=None, driver=None, cost="rake**2 + 4 * slim**2", runs=None, sp
         model, group = problem.model, MoMGroup(mesh=mesh, **{"frequency": FREQUENCY, "looks": NOSE} | radar)
         model.add_subsystem("shape", Shape(mesh, runs, spoil), promotes=["*"])
         model.add_subsystem("radar", group, promotes=["*"])
-        model.add_subsystem("price", om.ExecComp(f"cost = {cost}", do_coloring=False), promotes=["*"])
+        model.add_subsystem(
+            "price", om.ExecComp(f"cost = {cost}", do_coloring=False, rake=0.1, slim=0.1), promotes=["*"]
+        )
         model.add_design_var("rake", lower=0, upper=1)
         model.add_design_var("slim", lower=0, upper=0.6)
-        (state or bounded(-10))(model)
+        (state or bounded(-15))(model)
         return problem
 
     return build
