@@ -12,24 +12,24 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import mdao_rcs as rcs
 from benchmarks.harness import apart
-from mdao_rcs.cases.inputs.case_file import read_settings
 from mdao_rcs.cases.inputs.names import BUILT_IN
-from mdao_rcs.cases.report.finished_run import FinishedRun
-from mdao_rcs.cases.run.radar import Radar
+from mdao_rcs.cases.problems.kinds import read_case
 from mdao_rcs.charts.canvas import LABELS, new_figure, save
 from mdao_rcs.charts.fields import colour_limits
 from mdao_rcs.charts.scattering import draw_pattern
 from mdao_rcs.charts.shapes import camera, draw_field, draw_profile
-from mdao_rcs.geometry.halve import halve
+from mdao_rcs.workflow import FinishedRun
+from mdao_rcs.workflow.models import Models
+from mdao_rcs.workflow.options import Options
+from mdao_rcs.workflow.verification import verify
 
 JOBS = ["almond", "almond-7ghz", "almond-14ghz", "almond-sector", "cube", "cube-gradient", "wing"]
 
 # The whole cube, with no use of its symmetry, from the start of Python to the gradient.
 CUBE_GRADIENT = """
 import openmdao.api as om, mdao_rcs as rcs
-from mdao_rcs.cases.run.dimensions import DimensionsComp
+from mdao_rcs.cases.problems.dimensions import DimensionsComp
 from mdao_rcs.components import MoMGroup
 mesh = rcs.shapes.box(1.0, 0.048)
 problem = om.Problem(reports=False)
@@ -53,20 +53,27 @@ def timed(*words: str | Path) -> str:
     return f"{seconds:.1f} s, {processor / 60:.2f} CPU-minutes, {usage.ru_maxrss * 1024e-6:,.0f} MB"
 
 
-def efie_on_the_finer_mesh(name: str, folder: str) -> float:
-    settings = read_settings(BUILT_IN[name])
-    efie = settings.model_copy(update={"radar": settings.radar.model_copy(update={"formulation": "efie"})})
-    return Radar.of(efie).measure(halve(rcs.read_mesh(Path(folder, "refined.vtu"))))[0]["rcs_objective"]
+def checked_by_the_efie(name: str, folder: str) -> dict[str, float]:
+    """The run's own check of its optimum, with the other equation."""
+    path = Path(folder, "efie.toml")
+    path.write_text(
+        BUILT_IN[name].read_text("utf-8").replace("[radar]", '[radar]\nformulation = "efie"'), "utf-8"
+    )
+    case, run = read_case(path), FinishedRun.read(Path(folder))
+    models = Models(case.build, case.mesh, Options.of(case.options))
+    levels = verify(models, run.checkpoint.stages[run.summary["stage"]]).radars[0]
+    return {"refined": levels.refined, "upper": levels.highest}
 
 
 def run_case(name: str, folder: Path) -> None:
-    cost = timed("-m", "mdao_rcs.cases", "optimize", name, "-o", folder)
+    cost = timed("-m", "mdao_rcs.cases", "optimize", name, "-o", folder, "--resume")
     summary = json.loads((folder / "summary.json").read_text())
     # A child inherits this process's peak memory, so no matrix is ever held here.
-    efie = apart(efie_on_the_finer_mesh, name, str(folder.absolute()))
-    print(f"{name}: {cost}; by the EFIE, {efie:.2f} dBsm")
+    efie = apart(checked_by_the_efie, name, str(folder.absolute()))
+    print(f"{name}: {cost}; by the EFIE, {efie['refined']:.2f} dBsm, upper level {efie['upper']:.2f}")
+    print(*summary["verdict"], sep="\n")
     for key, value in summary.items():
-        if key.endswith(("_dbsm", "unknowns", "evaluations")) and value is not None:
+        if key.endswith(("_dbsm", "_db", "seconds", "unknowns", "evaluations")) and value is not None:
             print(f"  {key} {value:.6g}")
     for design, figures in summary.get("aerodynamics", {}).items():
         print(f"  {design}:", ", ".join(f"{key} {value:.5g}" for key, value in figures.items()))
@@ -93,7 +100,9 @@ def draw(folder: Path, path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("jobs", nargs="*", default=JOBS)
-    parser.add_argument("--keep", type=Path, help="keep the run folders here")
+    parser.add_argument(
+        "--keep", type=Path, help="keep the run folders here; those that are finished are not run again"
+    )
     parser.add_argument("--picture", type=Path, help="draw the almond's result")
     arguments = parser.parse_args()
     with TemporaryDirectory() as scratch:

@@ -1,21 +1,18 @@
 """The bodies on which adaptive refinement is measured, and a reference for each that does not come from it."""
 
-import json
-import subprocess
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
+import openmdao.api as om
 from scipy.constants import speed_of_light
 
 import mdao_rcs as rcs
 from benchmarks import bodies, mie, validation
 from mdao_rcs.adaptive.meshes import AdaptiveMesh
 from mdao_rcs.cases.inputs.names import BUILT_IN
-from mdao_rcs.cases.run.case import Case
-from mdao_rcs.cases.run.parametrizations import deformed
+from mdao_rcs.cases.problems.kinds import read_case
 from mdao_rcs.geometry.halve import halve
 from mdao_rcs.geometry.refinement.cuts import quartered
 from mdao_rcs.geometry.refinement.origins import true_surface
@@ -96,19 +93,16 @@ SMOOTH = {
 
 
 def optimum(folder):
-    """The design that `almond-7ghz` ends on, seen from its null and from around it."""
-    run = folder / "almond-7ghz"
-    if not (run / "summary.json").exists():
-        subprocess.run(
-            [sys.executable, "-m", "mdao_rcs.cases", "optimize", "almond-7ghz", "-o", run], check=True
-        )
-    case, design = (
-        Case.read(BUILT_IN["almond-7ghz"]),
-        json.loads((run / "summary.json").read_text())["design"],
-    )
+    """The design at which `almond-7ghz` first passes −70 dBsm, seen from its null and from around it."""
+    case = read_case(BUILT_IN["almond-7ghz"], folder / "almond-7ghz")
+    design = case.run(resume=True, target=-65, margin=5)["design"]["shape"]
 
     def make(edge):
-        return deformed(case.parametrization, validation.almond(edge), np.array(design["shape"]))
+        mesh = validation.almond(edge)
+        problem = om.Problem(case.build(mesh).model.geometry, reports=False).setup()
+        problem.set_val("shape", design)
+        problem.run_model()
+        return mesh.moved(problem["vertices"])
 
     looks = rcs.monostatic(np.arange(80, 101, 1.0), 180, "VV")
     return Body(make, 7e9, looks, fine=26, layers=2, budget=16_000, tolerance=3e-6)

@@ -8,8 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from mdao_rcs.cases.inputs.names import BUILT_IN
-from mdao_rcs.cases.run.case import Case
-from mdao_rcs.cases.run.runner import run_case
+from mdao_rcs.cases.problems.kinds import read_case
 
 
 def run(library: str, name: str) -> None:
@@ -17,7 +16,7 @@ def run(library: str, name: str) -> None:
     with TemporaryDirectory() as folder:
         path = Path(folder, "almond.toml")
         path.write_text(text.replace('name = "SLSQP"', f'name = "{name}"\nlibrary = "{library}"'), "utf-8")
-        summary = run_case(Case.read(path), Path(folder, "run"))
+        summary = read_case(path, Path(folder, "run")).run(report=False)
     keys = "iterations", "evaluations", "unknowns", "baseline_dbsm", "optimized_dbsm", "refined_dbsm"
     figures = ", ".join(f"{key} {summary[key]:.5g}" for key in keys)
     print(f"{library} {name}: {figures}. {summary['verdict'][0]}", flush=True)

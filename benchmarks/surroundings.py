@@ -113,15 +113,16 @@ def studies(mesh, edge, folder):
 
 
 def pictures(mesh, edge, folder):
-    from mdao_rcs.cases.report import canvas, page, shape_charts
+    from mdao_rcs.charts import canvas, shapes
     from mdao_rcs.studies.surface_file import Surface
+    from mdao_rcs.workflow.report.scene import scene
 
     whole, look = mesh.whole(), (90.0, 180.0)
     surface = Surface(whole.vertices, whole.triangles, _current(whole, edge), whole.vertices[:, 0])
     bodies = {"baseline": surface, "optimized": surface}
-    yield "report: profiles", lambda: canvas.data_url(shape_charts.profiles(bodies))
-    yield "report: one field", lambda: canvas.data_url(shape_charts.comparison(bodies, "instant", look))
-    yield "report: 3-D view", lambda: page._scene(SimpleNamespace(surfaces=bodies, boxes={}), look)
+    yield "report: profiles", lambda: canvas.data_url(shapes.profiles(bodies))
+    yield "report: one field", lambda: canvas.data_url(shapes.comparison(bodies, "instant", look))
+    yield "report: 3-D view", lambda: scene(SimpleNamespace(surfaces=bodies, boxes={}), look)
 
 
 JOBS = {

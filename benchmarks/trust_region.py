@@ -18,8 +18,8 @@ import openmdao.api as om
 
 from mdao_rcs.cases.inputs.case_file import read_tables, validated
 from mdao_rcs.cases.inputs.names import BUILT_IN
-from mdao_rcs.cases.tuning.antenna import Antenna
-from mdao_rcs.cases.tuning.schema import AntennaSettings
+from mdao_rcs.cases.inputs.schema.cases import AntennaSettings
+from mdao_rcs.cases.problems.antenna import antenna_case
 from mdao_rcs.files.atomic import atomic_path
 
 STARTS = 10
@@ -35,7 +35,9 @@ def search(way: str, seed: int) -> dict[str, float]:
     tables["optimizer"] |= WAYS[way]
     settings = validated(BUILT_IN["antenna"], tables, AntennaSettings)
     start = np.random.default_rng(seed).uniform(*map(settings.monopole.metres, ("min", "max")))
-    problem = Antenna(settings).problem(start)
+    case = antenna_case(BUILT_IN["antenna"], settings, Path())
+    problem = case.build(case.mesh).setup(mode="rev")
+    problem.set_val("dimensions", start)
     with warnings.catch_warnings(action="ignore", category=om.DerivativesWarning):
         result = problem.run_driver()
     return {"runs": result.model_evals, "totals": result.deriv_evals, "level": problem["s11_db"].max()}

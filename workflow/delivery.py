@@ -19,14 +19,15 @@ from mdao_rcs.workflow import study
 from mdao_rcs.workflow.additions import Additions
 from mdao_rcs.workflow.checkpoint import Checkpoint
 from mdao_rcs.workflow.finished_run import FinishedRun
+from mdao_rcs.workflow.judgement import judge
 from mdao_rcs.workflow.models import Models
 from mdao_rcs.workflow.radars import PlainRadar
-from mdao_rcs.workflow.records import Check, Stage
+from mdao_rcs.workflow.records import TIME_UP, USED_UP, Check, Stage
 from mdao_rcs.workflow.replay import Replay, Shape, shape_of
 from mdao_rcs.workflow.schedule import Schedule, explained
 from mdao_rcs.workflow.summary import summary_of
 from mdao_rcs.workflow.verdict import verdict
-from mdao_rcs.workflow.verification import band_of, checked_samples, optimised_samples
+from mdao_rcs.workflow.verification import band_of, checked_samples
 
 log = logging.getLogger(__name__)
 
@@ -51,10 +52,10 @@ class Delivery:
         self._models, self._checkpoint, self._schedule, self._stage = models, checkpoint, schedule, stage
         self._folder, self._radars = checkpoint.folder, models.statement.radars
         self._designs = dict(zip(files.DESIGNS, (checkpoint.baseline, stage.best.design), strict=True))
-        self._own = [optimised_samples(radar, stage) for radar in self._radars]
+        self._own = [radar.optimised_samples(stage) for radar in self._radars]
         self._baselines: list[dict[str, float]] = [{} for _ in self._radars]
         self._study: dict[str, Any] = {"ports": [port.point.tolist() for port in self._radars[0].ports]}
-        self._omissions: list[str] = []
+        self._omissions = list(schedule.setbacks)
 
     def write(self) -> dict[str, Any]:
         """The summary comes last, so that a folder with one is complete."""
@@ -100,9 +101,8 @@ class Delivery:
         shapes = {}
         for name, design in self._designs.items():
             with self._attempt(f"The model could not be run again at the {name} design."):
-                shapes[name] = shape_of(
-                    self._models.for_analysis(self._stage.level, design), self._models.statement
-                )
+                problem = self._models.for_analysis(self._stage.level, design)
+                shapes[name] = shape_of(problem, self._models.statement, of_all=True)
         if len(shapes) < len(self._designs):
             run = self._schedule.runs.get(id(self._stage))
             if run is None or run.best is None or run.best[0].design != self._stage.best.design:
@@ -178,6 +178,8 @@ class Delivery:
         notes = [] if last is self._stage else ["A later stage found no better design that was verified."]
         if any(self._stage.between):
             notes.append("Samples between those given were worse, so they were added to the problem.")
+        if names := ", ".join(self._stage.shifts):
+            notes.append(f"To leave room for the error, the optimiser was given a tighter bound on {names}.")
         mesh, is_fitted = (
             self._radars[0].mesh,
             self._radars[0].estimates_alone and not self._models.options.facets,
@@ -194,7 +196,14 @@ class Delivery:
                 and not radar.samples.sectors.cells
                 and np.ptp([looks.theta, looks.phi], 1).any()
             ):
-                notes.append(f"The looks of {radar.path} make no sweep, so nothing between them was checked.")
+                notes.append(
+                    f"The looks of {radar.path!r} make no sweep, so nothing between them was checked."
+                )
+        found, has_run_out = judge(self._models, self._stage), self._stage.stop in (USED_UP, TIME_UP)
+        if self._schedule.failure:
+            notes.append("Mend the error, and resume the run.")
+        elif found.doubts and (found.can_correct or found.needs_finer or found.may_refine or has_run_out):
+            notes.append("To go further, resume with more iterations, corrections, refinements or time.")
         return notes
 
     def _additions(self, summary: dict[str, Any]) -> Additions:

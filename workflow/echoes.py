@@ -6,6 +6,7 @@ import numpy as np
 
 from mdao_rcs.arrays import Booleans, Complexes, Floats
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.sampling.extremes import with_extremes
 from mdao_rcs.sampling.samples import Samples, worst_of_each
 
 
@@ -14,7 +15,7 @@ class Echoes:
     """`values` are amplitudes or S11, (frequencies, looks), and `errors` are those of their sizes.
 
     counted:     the samples that are to stand for the others, where there are any
-    is_lowered:  whether the lowest of several samples is the worst
+    side:        +1 or −1 at an end of the error bars. At the lower, the lowest of several samples is the worst
     """
 
     mesh: Mesh
@@ -22,7 +23,7 @@ class Echoes:
     values: Complexes
     errors: Floats
     counted: Booleans | None = None
-    is_lowered: bool = False
+    side: int = 0
 
     @classmethod
     def exact(cls, mesh: Mesh, samples: Samples, values: Complexes) -> "Echoes":
@@ -31,6 +32,13 @@ class Echoes:
     @property
     def powers(self) -> Floats:
         return np.abs(self.values) ** 2
+
+    @property
+    def extremes(self) -> Floats:
+        """The powers. At an end of the bars between the samples, with the peaks or the dips that those just miss."""
+        if self.counted is None or not self.side:
+            return self.powers
+        return with_extremes(self.samples, self.powers, self.counted, self.side)
 
     def at(self, fewer: Samples) -> "Echoes":
         places = self.samples.places(fewer)
@@ -42,16 +50,18 @@ class Echoes:
     def at_bar(self, side: int) -> "Echoes":
         """With each size at the upper end of its error bar (+1), or at the lower (−1)."""
         sizes = np.maximum(np.abs(self.values) + side * self.errors, 0)
-        return replace(self, values=sizes * np.exp(1j * np.angle(self.values)), is_lowered=side < 0)
+        return replace(self, values=sizes * np.exp(1j * np.angle(self.values)), side=side)
 
     def amplified(self, decibels: float) -> "Echoes":
         return replace(self, values=self.values * 10 ** (decibels / 20))
 
     def at_given_samples(self) -> Complexes:
         """For each given sample, the worst of those nearest to it."""
-        badness = -self.powers if self.is_lowered else self.powers
+        powers = self.extremes
+        badness = -powers if self.side < 0 else powers
         if self.counted is not None:
             badness = np.where(self.counted, badness, -np.inf)
-        return self.values.ravel()[worst_of_each(self.samples.owners, badness)].reshape(
+        values = np.sqrt(powers) * np.exp(1j * np.angle(self.values))
+        return np.asarray(values.ravel()[worst_of_each(self.samples.owners, badness)]).reshape(
             self.samples.given_shape
         )

@@ -33,7 +33,9 @@ class FinishedRun:
         if not (folder / files.CHECKPOINT).exists():
             raise InputError(f"{folder} holds no run. Give the folder that `mdao-rcs optimize` wrote.")
         if not (folder / files.SUMMARY).exists():
-            raise InputError(f"The run in {folder} is not finished. Go on with `mdao-rcs optimize --resume`.")
+            raise InputError(
+                f"The run in {folder} is not finished. Go on with --resume (in a script, resume=True)."
+            )
         summary, study = read_json(folder / files.SUMMARY), read_json(folder / files.STUDY)
         if "radars" not in summary:
             summary, study = _upgraded(summary, study)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mdao_rcs.workflow.models import Models
-from mdao_rcs.workflow.records import AT_TARGET, FEASIBLE, Check, Extremes, Gaps, Levels, Stage
+from mdao_rcs.workflow.records import AT_TARGET, FEASIBLE, Check, Extremes, Gaps, Levels, Shifts, Stage
 from mdao_rcs.workflow.statement import Quantity, Statement
 from mdao_rcs.workflow.verdict import UNITS, rounded_up
 
@@ -33,7 +33,7 @@ class Judgement:
     needs_finer: bool = False
     may_refine: bool = False
     add_samples: bool = False
-    shifts: dict[str, tuple[float, float]] = field(default_factory=dict)
+    shifts: dict[str, Shifts] = field(default_factory=dict)
     aim: float | None = None
 
     @property
@@ -62,9 +62,10 @@ def judge(models: Models, stage: Stage) -> Judgement:
         judgement.doubts.append(
             f"No design met every constraint. The nearest, delivered here, breaks: {', '.join(broken)}."
         )
-    judgement.doubts += ["The design was not checked on a finer mesh."] if check is None else check.doubts
     if check is None or not check.radars:
+        judgement.doubts += (check and check.doubts) or ["The design was not checked on a finer mesh."]
         return judgement
+    judgement.doubts += check.doubts
     if check.crosses_itself:
         judgement.doubts.append("On the finer mesh the surface passes through itself.")
         judgement.needs_finer = True
@@ -90,16 +91,20 @@ def judge(models: Models, stage: Stage) -> Judgement:
 def _judge_constraint(
     judgement: Judgement, constraint: Quantity, found: Extremes, stage: Stage, between_differs: bool
 ) -> None:
-    optimized, shifts = (
-        np.array(stage.best.constraints[constraint.name]),
-        list(stage.shifts.get(constraint.name, (0, 0))),
-    )
+    if constraint.is_equality:
+        judgement.doubts.append(
+            f"The constraint {constraint.name} is an equality, which cannot hold over an error bar. Give it a range."
+        )
+        return
+    optimized = np.array(stage.best.constraints[constraint.name])
+    shifts = np.array(stage.shifts.get(constraint.name, np.zeros((2, constraint.size))))
     ends = (found.lowest, found.between_lowest), (found.highest, found.between_highest)
     for side, (sign, (own, between)) in enumerate(zip((-1, 1), ends, strict=True)):
         at_samples, in_between = sign * np.array(own), sign * np.array(between)
         worst = np.maximum(at_samples, in_between)
         violations = constraint.violations(sign * worst)[side]
-        if (entry := int(violations.argmax())) < 0 or violations[entry] <= FEASIBLE:
+        entry = int(violations.argmax())
+        if violations[entry] <= FEASIBLE:
             continue
         bound = (constraint.lower, constraint.upper)[side][entry]
         is_between = in_between[entry] > at_samples[entry]
@@ -109,11 +114,12 @@ def _judge_constraint(
         )
         if is_between and between_differs:
             judgement.add_samples, worst = True, at_samples
-        offsets = (worst - sign * optimized)[violations > FEASIBLE]
-        shifts[side] = max(shifts[side], _SAFETY * float(offsets.max()))
+        # An entry that has room may be in a null, where its bar says little of what it would be at the bound.
+        offsets = _SAFETY * (worst - sign * optimized)
+        shifts[side] = np.maximum(shifts[side], np.minimum(offsets, offsets[violations > FEASIBLE].max()))
     judgement.may_refine = True
-    if stage.is_feasible and not constraint.is_equality:
-        judgement.shifts[constraint.name] = shifts[0], shifts[1]
+    if stage.is_feasible:
+        judgement.shifts[constraint.name] = shifts[0].tolist(), shifts[1].tolist()
 
 
 def _judge_target(judgement: Judgement, models: Models, stage: Stage, levels: Levels) -> bool:

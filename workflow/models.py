@@ -15,7 +15,8 @@ from mdao_rcs.inputs import finite
 from mdao_rcs.workflow import posing
 from mdao_rcs.workflow.meshes import Meshes
 from mdao_rcs.workflow.options import Options
-from mdao_rcs.workflow.records import Stage
+from mdao_rcs.workflow.radars import Radar
+from mdao_rcs.workflow.records import Shifts, Stage
 from mdao_rcs.workflow.statement import Statement
 
 Build = Callable[[rcs.Mesh], Any]
@@ -53,7 +54,10 @@ class Models:
 
     def for_analysis(self, level: int, design: Any) -> Any:
         """On that level's mesh, with the design in place. The model has not been run."""
-        problem = self._set_up_without_driver(self._built(self.meshes[level]))
+        problem = self._built(self.meshes[level])
+        for radar in self.statement.radars:
+            _set_between(problem, radar, (0, 0))  # A replay hands the group its samples.
+        self._set_up_without_driver(problem)
         self.statement.place(problem, design)
         return problem
 
@@ -61,22 +65,18 @@ class Models:
         """With the stage's samples and bounds."""
         problem = self._built(self.meshes[stage.level])
         problem.options["group_by_pre_opt_post"] = False  # Every radar is solved at every design.
-        for radar in self.statement.radars if any(stage.between) else ():
-            between = tuple(map(max, stage.between, radar.group.between))
-            problem.model_options[radar.path] = problem.model_options.get(radar.path, {}) | {
-                "between": between
-            }
+        for radar in self.statement.radars:
+            _set_between(problem, radar, radar.optimised_samples(stage).between)
         posing.add_penalties(problem.model, self.statement, self.options.handling)
         self._set_up(problem)
         posing.draw_in_bounds(problem.model, self.statement, self.shifts(stage), self.options.handling)
         return problem
 
-    def shifts(self, stage: Stage) -> dict[str, tuple[float, float]]:
+    def shifts(self, stage: Stage) -> dict[str, Shifts]:
         """How far inside its bounds each constraint must stay."""
         shifts = dict(stage.shifts)
         for name, handling in self.options.handling.items():
-            lower, upper = shifts.get(name, (0.0, 0.0))
-            shifts[name] = max(lower, handling.reserve), max(upper, handling.reserve)
+            shifts[name] = np.maximum(shifts.get(name, ([0.0], [0.0])), handling.reserve).tolist()
         return shifts
 
     def _built(self, mesh: rcs.Mesh) -> Any:
@@ -106,3 +106,8 @@ class Models:
                 raise rcs.InputError(f"`values` cannot set {name!r}: {error}") from error
         problem.final_setup()
         return problem
+
+
+def _set_between(problem: Any, radar: Radar, between: tuple[int, int]) -> None:
+    """The group may not exist until setup, which is when OpenMDAO applies a problem's model options."""
+    problem.model_options[radar.path] = problem.model_options.get(radar.path, {}) | {"between": between}

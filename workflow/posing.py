@@ -8,6 +8,7 @@ import openmdao.api as om
 from mdao_rcs.components.openmdao_private import remove_response
 from mdao_rcs.errors import InputError
 from mdao_rcs.workflow.options import Handling
+from mdao_rcs.workflow.records import Shifts
 from mdao_rcs.workflow.statement import Statement
 
 # The driver's unit for an excess over a bound.
@@ -65,7 +66,7 @@ def add_penalties(model: Any, statement: Statement, handling: dict[str, Handling
 
 
 def draw_in_bounds(
-    model: Any, statement: Statement, shifts: dict[str, tuple[float, float]], handling: dict[str, Handling]
+    model: Any, statement: Statement, shifts: dict[str, Shifts], handling: dict[str, Handling]
 ) -> None:
     """Call it after setup. The driver reads the bounds again as it starts."""
     declared = model.get_constraints()

@@ -22,6 +22,7 @@ from mdao_rcs.ports.port import listed
 from mdao_rcs.sampling.samples import Samples
 from mdao_rcs.sampling.steps import diameter, sparseness
 from mdao_rcs.workflow.echoes import Echoes
+from mdao_rcs.workflow.records import Stage
 
 log = logging.getLogger(__name__)
 
@@ -54,9 +55,24 @@ class Radar:
         samples: Samples = self.group.samples()
         return samples
 
+    def optimised_samples(self, stage: Stage) -> Samples:
+        """Those given, and any between them that the group or the stage asks for."""
+        own = self.group.between
+        in_band, in_angle = (
+            max(mine, added) if sweeps.cells else 0
+            for mine, added, sweeps in zip(
+                own, stage.between, (self.samples.band, self.samples.sectors), strict=True
+            )
+        )
+        return self.samples.filled((in_band, in_angle))
+
     def vertices(self) -> Floats:
         """As the model has moved them."""
         return np.array(self.group.ports.get_val("vertices", from_src=False))
+
+    def inputs(self) -> list[Floats]:
+        """All that the model gives it."""
+        return [self.vertices()]
 
     def present_level(self) -> float:
         return float(self.group.get_val(self.level_name).max())
@@ -115,7 +131,7 @@ class Feed(Radar):
 
     def level(self, echoes: Echoes) -> float:
         counts = echoes.counted is not None and echoes.counted.any()
-        return float(decibels(echoes.powers[echoes.counted] if counts else echoes.powers).max())
+        return float(decibels(echoes.extremes[echoes.counted] if counts else echoes.powers).max())
 
     def band(self, echoes: Echoes) -> list[float]:
         return list(map(float, decibels(echoes.powers[:, 0])))
@@ -142,7 +158,9 @@ class RCSRadar(Radar):
         options = self.aggregations[name]
         weights = echoes.samples.weights(options["weights"], is_mean(options), echoes.counted)
         chosen: dict[str, Any] = options | {"weights": weights}
-        return float(objective.aggregated(echoes.powers, **chosen)[0])
+        return float(
+            objective.aggregated(echoes.powers if is_mean(options) else echoes.extremes, **chosen)[0]
+        )
 
     def band(self, echoes: Echoes) -> list[float]:
         weights = echoes.samples.weights(self.aggregations[OBJECTIVE]["weights"], keep_sums=True).sum(axis=0)
@@ -172,6 +190,9 @@ class LoadedRadar(RCSRadar):
 
     amplitudes = "loads"
 
+    def inputs(self) -> list[Floats]:
+        return [self.vertices(), np.array(self.group.loads.get_val("susceptances", from_src=False))]
+
     def values(self, mesh: rcs.Mesh, samples: Samples) -> Complexes:
         reference = self.group.options["reference_frequency"]
         model = rcs.loading.PortModel.from_mesh(
@@ -182,9 +203,7 @@ class LoadedRadar(RCSRadar):
             reference_frequency=reference,
             **self.options,
         )
-        return model.amplitude(self.group.loads.get_val("susceptances", from_src=False)).reshape(
-            samples.shape
-        )
+        return model.amplitude(self.inputs()[1]).reshape(samples.shape)
 
 
 class PlainRadar(RCSRadar):

@@ -10,6 +10,11 @@ FEASIBLE = 1e-5
 CONVERGED = "converged"
 AT_TARGET = "the target was reached"
 USED_UP = "the iterations were used up"
+TIME_UP = "the time was up"
+FAILED = "an error ended it"
+
+# How far each entry of a constraint is to stay inside its lower bound, and inside its upper one.
+Shifts = tuple[list[float], list[float]]
 
 
 class Evaluation(BaseModel):
@@ -113,7 +118,7 @@ class Stage(BaseModel):
     level: int
     unknowns: int = 0
     between: Between = (0, 0)
-    shifts: dict[str, tuple[float, float]] = {}
+    shifts: dict[str, Shifts] = {}
     aim: float | None = None
     correction: int = 0
     extra: int = 0

@@ -5,11 +5,13 @@ sample between those optimised, does to them, the model itself is run with those
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
+import openmdao.api as om
 
 import mdao_rcs as rcs
 from mdao_rcs.arrays import Floats
@@ -17,6 +19,9 @@ from mdao_rcs.components import FFDComp
 from mdao_rcs.workflow.echoes import Echoes
 from mdao_rcs.workflow.radars import Radar, find_radars
 from mdao_rcs.workflow.statement import Statement
+
+# A solver's last passes move a radar's inputs by less than this share.
+_UNMOVED = 1e-7
 
 # From a radar's number and its measured echoes, to those that the model is to see.
 View = Callable[[int, Echoes], Echoes]
@@ -30,31 +35,58 @@ class Responses:
 
 
 class Replay:
-    """Each radar is measured once, when the model's first run reaches it."""
+    """A radar is measured when a run of the model reaches it, and again only if its inputs have changed."""
 
     def __init__(self, problem: Any, statement: Statement, measure: Callable[[int, Radar], Echoes]) -> None:
-        self.radars = find_radars(problem.model)
-        if [radar.path for radar in self.radars] != [radar.path for radar in statement.radars]:
-            raise rcs.InputError("build must give the same radars on every mesh.")
+        self.radars = _radars_of(problem, statement)
         self.echoes: dict[int, Echoes] = {}
         self._problem, self._statement, self._measure = problem, statement, measure
+        self._inputs: dict[int, list[Floats]] = {}
         self._seen: dict[int, Echoes] = {}
-        for number, radar in enumerate(self.radars):
-            radar.stand_in(partial(self._echoes, number))
+        self.is_iterated, self._is_started = _is_iterated(problem, self.radars), False
 
     def run(self, view: View = lambda _, echoes: echoes) -> Responses:
-        self._view, self._seen = view, {}
+        if not self._is_started:
+            if self.is_iterated:
+                self._problem.run_model()  # Plain solves are cheaper than measuring at each of a solver's passes.
+            for number, radar in enumerate(self.radars):
+                radar.stand_in(partial(self._echoes, number))
+        self._view, self._seen, self._is_started = view, {}, True
         self._problem.run_model()
-        levels = [radar.level(self._seen[number]) for number, radar in enumerate(self.radars)]
+        levels = [radar.level(self._echoes(number)) for number, radar in enumerate(self.radars)]
         cost = self._statement.cost(self._problem, levels[0])
         return Responses(levels, cost, self._statement.constraint_values(self._problem))
 
     def _echoes(self, number: int) -> Echoes:
-        if number not in self.echoes:
-            self.echoes[number] = self._measure(number, self.radars[number])
+        inputs = self.radars[number].inputs()
+        if number not in self.echoes or any(map(_has_moved, self._inputs[number], inputs)):
+            self.echoes[number], self._inputs[number] = self._measure(number, self.radars[number]), inputs
+            self._seen.pop(number, None)
         if number not in self._seen:
             self._seen[number] = self._view(number, self.echoes[number])
         return self._seen[number]
+
+
+def _radars_of(problem: Any, statement: Statement) -> list[Radar]:
+    radars = find_radars(problem.model)
+    if [radar.path for radar in radars] != [radar.path for radar in statement.radars]:
+        raise rcs.InputError("build must give the same radars on every mesh.")
+    return radars
+
+
+def _is_iterated(problem: Any, radars: list[Radar]) -> bool:
+    """Whether a nonlinear solver runs any of them more than once."""
+    return any(
+        not isinstance(group.nonlinear_solver, om.NonlinearRunOnce | None)
+        and any(f"{radar.path}.".startswith(f"{group.pathname}.".lstrip(".")) for radar in radars)
+        for group in problem.model.system_iter(include_self=True, typ=om.Group)
+    )
+
+
+def _has_moved(before: Floats, after: Floats) -> bool:
+    """Vertices, by a share of the body's size; a list of numbers, by a share of each."""
+    scale = np.ptp(before, axis=0).max() if before.ndim > 1 else np.abs(before)
+    return bool((np.abs(after - before) > _UNMOVED * scale).any())
 
 
 @dataclass(frozen=True)
@@ -66,21 +98,20 @@ class Shape:
 
 
 class _Reached(BaseException):
-    """Ends the model's run once every radar has its vertices."""
+    """Ends the model's run once the radar has its vertices."""
 
 
-def shape_of(problem: Any, statement: Statement) -> Shape:
-    """Found without a solve."""
-    meshes: dict[int, rcs.Mesh] = {}
+def shape_of(problem: Any, statement: Statement, of_all: bool = False) -> Shape:
+    """For the first radar, or for all. One alone needs no solve, unless it is inside a solver's loop."""
+    radars = _radars_of(problem, statement)
 
-    def measure(number: int, radar: Radar) -> Echoes:
-        meshes[number] = radar.mesh.moved(radar.vertices())
-        if len(meshes) == len(statement.radars):
-            raise _Reached
-        return Echoes.exact(meshes[number], radar.samples, np.full(radar.samples.shape, 0.1 + 0j))
+    def stop() -> Echoes:
+        raise _Reached
 
-    try:
-        Replay(problem, statement, measure).run()
-    except _Reached:
-        mover = next(problem.model.system_iter(typ=FFDComp), None)
-    return Shape([meshes[number] for number in sorted(meshes)], mover and mover.moved_box())
+    radars = radars if of_all else radars[:1]
+    if len(radars) == 1 and not _is_iterated(problem, radars):
+        radars[0].stand_in(stop)
+    with suppress(_Reached):
+        problem.run_model()
+    mover = next(problem.model.system_iter(typ=FFDComp), None)
+    return Shape([radar.mesh.moved(radar.vertices()) for radar in radars], mover and mover.moved_box())

@@ -14,15 +14,14 @@ from mdao_rcs.workflow.checkpoint import Checkpoint, product_version
 from mdao_rcs.workflow.fingerprint import Fingerprint, digest
 from mdao_rcs.workflow.models import Models
 from mdao_rcs.workflow.radars import Radar, RCSRadar
-from mdao_rcs.workflow.records import Evaluation, Stage
+from mdao_rcs.workflow.records import FAILED, Evaluation, Stage
 from mdao_rcs.workflow.replay import Replay, Responses
 from mdao_rcs.workflow.statement import Quantity
-from mdao_rcs.workflow.verification import optimised_samples
 
 # In dB: how far a design's level may differ between two meshes of one body, and two numberings of one mesh.
 _REMESHED, _RENUMBERED = 3.0, 0.01
-# The share by which a model that iterates may fail to repeat itself.
-_REPEATS = 1e-4
+# A model that iterates may fail to repeat a value by this share of the largest that it has had, and this much more.
+_REPEATS, _ROUND_OFF = 1e-4, 1e-10
 
 
 def open_checkpoint(models: Models, folder: Path, resume: bool) -> Checkpoint:
@@ -51,20 +50,23 @@ def _resumed(models: Models, checkpoint: Checkpoint, fingerprint: Fingerprint) -
         _require_same_model(models, checkpoint)
     summary, budget = checkpoint.folder / files.SUMMARY, models.options.budget()
     goes_further = bool(free) or checkpoint.budget not in (None, budget)
-    if summary.exists() and not goes_further and not _fell_short(read_json(summary)):
+    # A script's `describe` may have been edited, which nothing here could tell.
+    describes_anew = models.options.describe is not None and models.options.fingerprint is None
+    if summary.exists() and not (goes_further or describes_anew or _fell_short(read_json(summary))):
         return checkpoint
     summary.unlink(missing_ok=True)
     if checkpoint.baseline is None:
         _upgrade(models, checkpoint)
-    if meshing and checkpoint.stages:
+    current = [stage for stage in checkpoint.stages if stage.current]
+    if current and (
+        meshing or any(stage.unknowns != models.meshes[stage.level].unknowns for stage in current)
+    ):
         warn(
             f"The body is meshed otherwise than when the run in {checkpoint.folder} began. The run goes on from its "
             "last design, and only what is solved from now on counts toward its result."
         )
         checkpoint.outdate()
-    if checkpoint.evaluations and (
-        goes_further or (checkpoint.stages[-1].stop or "").startswith("it failed")
-    ):
+    if checkpoint.evaluations and (goes_further or checkpoint.stages[-1].stop == FAILED):
         _add_stage(models, checkpoint)
     checkpoint.case, checkpoint.source, checkpoint.budget = fingerprint.values, fingerprint.source, budget
     checkpoint.save()
@@ -112,24 +114,22 @@ def _require_same_model(models: Models, checkpoint: Checkpoint) -> None:
     stage = next((each for each in checkpoint.stages if each.current), None)
     if stage is None:
         return
-    before = stage.evaluations[-1]
-    now = _solved_again(models, stage, before)
-    pairs: dict[str, Any] = {
-        name: (before.constraints[name], values) for name, values in now.constraints.items()
+    now, saved = _solved_again(models, stage, stage.evaluations[-1]), stage.current
+    series: dict[str, Any] = {
+        name: ([one.constraints[name] for one in saved], values) for name, values in now.constraints.items()
     }
-    if before.cost is not None:
-        pairs[models.statement.objectives[0].name] = before.cost, now.cost
-    pairs["the first radar's level"] = before.objective, now.levels[0]
-    scales = {one.name: 1e-3 / np.abs(one.scaler).max() for one in models.statement.constraints}
-    for name, (then, present) in pairs.items():
-        if np.abs(np.subtract(then, present)).max() > _REPEATS * max(np.abs(then).max(), scales.get(name, 0)):
+    if models.statement.has_cost:
+        series[models.statement.objectives[0].name] = [one.cost for one in saved], now.cost
+    series["the first radar's level"] = [1.0, *(one.objective for one in saved)], now.levels[0]
+    for name, (values, present) in series.items():
+        if np.abs(np.subtract(values[-1], present)).max() > _REPEATS * np.abs(values).max() + _ROUND_OFF:
             raise _changed(
                 checkpoint, f"its equations or inputs: the same design now gives {name} another value"
             )
 
 
 def _solved_again(models: Models, stage: Stage, evaluation: Evaluation) -> Responses:
-    samples = [optimised_samples(radar, stage) for radar in models.statement.radars]
+    samples = [radar.optimised_samples(stage) for radar in models.statement.radars]
     problem = models.for_analysis(stage.level, evaluation.design)
     return Replay(problem, models.statement, lambda n, radar: radar.solved(samples[n])).run()
 

@@ -12,7 +12,7 @@ from mdao_rcs.workflow.folder import StorageError
 from mdao_rcs.workflow.history import History
 from mdao_rcs.workflow.judgement import broken_constraints, judge
 from mdao_rcs.workflow.models import Models
-from mdao_rcs.workflow.records import USED_UP, Check, Stage
+from mdao_rcs.workflow.records import FAILED, USED_UP, Check, Stage
 from mdao_rcs.workflow.stage import StageRun
 from mdao_rcs.workflow.verification import subject, verify
 
@@ -29,11 +29,17 @@ def explained(error: Exception) -> str:
 
 
 class Schedule:
-    """`failure` says what ended the optimisation early, and `runs` holds each stage's, by the stage's identity."""
+    """Runs the checkpoint's stages, and adds to them.
+
+    failure:  what ended the optimisation early
+    setbacks: what failed in a later stage, and so left an earlier one's design to be delivered
+    runs:     by the identity of each stage
+    """
 
     def __init__(self, models: Models, checkpoint: Checkpoint, history: History) -> None:
         self._models, self._checkpoint, self._history = models, checkpoint, history
         self.failure: str | None = None
+        self.setbacks: list[str] = []
         self.runs: dict[int, StageRun] = {}
 
     def run(self) -> Stage:
@@ -50,7 +56,10 @@ class Schedule:
         else:
             if stages[-1].current and stages[-1].check is None:
                 self._check(stages[-1])
-        return self._chosen()
+        chosen, check = self._chosen(), stages[-1].check
+        if chosen is not stages[-1] and check and not check.radars:
+            self.setbacks += [f"A later design could not be checked. {doubt}" for doubt in check.doubts]
+        return chosen
 
     def _optimised(self, stage: Stage) -> bool:
         try:
@@ -66,8 +75,6 @@ class Schedule:
 
     def _drive(self, stage: Stage) -> None:
         checkpoint, unknowns = self._checkpoint, self._models.meshes[stage.level].unknowns
-        if stage.evaluations and stage.unknowns != unknowns:
-            checkpoint.outdate()
         if stage.stop is not None:
             return
         stage.unknowns = unknowns
@@ -89,19 +96,20 @@ class Schedule:
     def _fail(self, stage: Stage, error: Exception) -> None:
         is_expected = isinstance(error, _UNSOLVED)
         log.warning("The optimisation cannot go on. %s", explained(error), exc_info=not is_expected)
-        if not (is_expected and stage.level > 0):
+        if is_expected and stage.level > 0:
+            self.setbacks.append(f"The optimisation could not go on on the finer mesh. {explained(error)}")
+        else:
             self.failure = f"The optimisation failed. {explained(error)}"
-        stage.stop = f"it failed ({explained(error)[:-1]})"
+        stage.stop = FAILED
         if not stage.evaluations:
             self._checkpoint.stages.pop()
         self._checkpoint.save()
 
     def _check(self, stage: Stage) -> None:
-        wanted = subject(self._models, stage)
-        known = [
-            each.check for each in self._checkpoint.stages if each.check and each.check.subject == wanted
-        ]
+        checks = [each.check for each in self._checkpoint.stages if each.check]
         try:
+            wanted = subject(self._models, stage)
+            known = [check for check in checks if check.subject == wanted]
             stage.check = known[-1] if known else verify(self._models, stage)
         except Exception as error:  # Whatever went wrong there must not cost the run its shape.
             is_default = self._models.options.finer is None and not isinstance(error, MemoryError)
@@ -130,19 +138,30 @@ class Schedule:
             return same
         if can_refine and (found.needs_finer or found.may_refine or found.can_correct):
             # A part of each shift was the coarser mesh's own error.
-            shifts = {name: (0.7 * lower, 0.7 * upper) for name, (lower, upper) in shifts.items()}
+            shifts = {
+                name: ([0.7 * x for x in lower], [0.7 * x for x in upper])
+                for name, (lower, upper) in shifts.items()
+            }
             return Stage(level=stage.level + 1, between=between, shifts=shifts)
         return None
 
     def _chosen(self) -> Stage:
         """The best of the verified designs. If there is none, the latest that is feasible and was checked."""
         models, stages = self._models, [stage for stage in self._checkpoint.stages if stage.current]
-        checked = [stage for stage in stages if stage.check and stage.check.subject == subject(models, stage)]
+        checked = [
+            stage
+            for stage in stages
+            if stage.check and stage.check.radars and stage.check.subject == subject(models, stage)
+        ]
         if verified := [stage for stage in checked if not judge(models, stage).doubts]:
             return min(verified[::-1], key=lambda stage: (-stage.level, stage.best.rank(float("inf"))))
-        candidates = checked or [stage for stage in stages if stage.level >= 0] or stages
-        feasible = [stage for stage in candidates if not broken_constraints(models.statement, stage)]
-        chosen = (feasible or candidates)[-1]
-        if chosen.check and chosen.check.radars and not checked:
-            chosen.check = None
+        chosen = max(
+            stages[::-1],
+            key=lambda stage: (
+                not broken_constraints(models.statement, stage),
+                any(stage is each for each in checked),
+            ),
+        )
+        if chosen.check and chosen.check.radars and all(chosen is not each for each in checked):
+            chosen.check = None  # It was made with other options.
         return chosen

@@ -17,7 +17,7 @@ from mdao_rcs.workflow.history import History
 from mdao_rcs.workflow.models import Models
 from mdao_rcs.workflow.posing import scale_variables
 from mdao_rcs.workflow.radars import find_radars
-from mdao_rcs.workflow.records import AT_TARGET, CONVERGED, FEASIBLE, USED_UP, Evaluation
+from mdao_rcs.workflow.records import AT_TARGET, CONVERGED, FEASIBLE, TIME_UP, USED_UP, Evaluation
 from mdao_rcs.workflow.verdict import UNITS
 from mdao_rcs.workflow.watcher import Watcher
 
@@ -134,11 +134,13 @@ class StageRun:
             self._history.record(evaluation)
             self._has_feasible |= is_feasible
             self._report(evaluation)
-        if is_feasible and evaluation.objective <= self._aim:
+        # A target is no reason to stop minimising a cost of another kind.
+        is_level = evaluation.cost is None or _same(evaluation.cost, evaluation.objective)
+        if is_feasible and is_level and evaluation.objective <= self._aim:
             self._checkpoint.accept()
             raise _Stop(AT_TARGET)
         if out_of_time(self._checkpoint, self._models.options):
-            raise _Stop("the time was up")
+            raise _Stop(TIME_UP)
         if self._allowed == 0:
             raise _Stop(USED_UP if self._checkpoint.stages[:-1] else "no iterations were allowed")
         if is_best and not (
@@ -161,7 +163,9 @@ class StageRun:
     def _report(self, evaluation: Evaluation) -> None:
         statement = self._models.statement
         state = (
-            "feasible" if evaluation.violation <= FEASIBLE else f"infeasible by {evaluation.violation:.2g}"
+            "feasible"
+            if evaluation.violation <= FEASIBLE
+            else f"infeasible by {100 * evaluation.violation:.3g}% of a bound"
         )
         if evaluation.cost is not None:
             state = f"{statement.objectives[0].name} {statement.cost_sign * evaluation.cost:.6g}  {state}"

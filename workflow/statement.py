@@ -9,7 +9,7 @@ from mdao_rcs.arrays import Floats, Integers
 from mdao_rcs.components.openmdao_private import place_variable
 from mdao_rcs.errors import InputError
 from mdao_rcs.workflow.radars import Radar, find_radars
-from mdao_rcs.workflow.records import Evaluation
+from mdao_rcs.workflow.records import Evaluation, Shifts
 
 # OpenMDAO stands numbers of this size or more in for a missing bound.
 _UNBOUNDED = 1e20
@@ -47,12 +47,12 @@ class Quantity:
         values = np.array(problem.get_val(self.path, units=self.units), dtype=float).ravel()
         return values if self.indices is None else values[self.indices]
 
-    def bounds(self, shifts: tuple[float, float] = (0.0, 0.0)) -> tuple[Floats, Floats]:
+    def bounds(self, shifts: Any = (0.0, 0.0)) -> tuple[Floats, Floats]:
         """Drawn in by so much, but never until they meet."""
         most = 0.45 * (self.upper - self.lower)
         return self.lower + np.minimum(shifts[0], most), self.upper - np.minimum(shifts[1], most)
 
-    def violations(self, values: Any, shifts: tuple[float, float] = (0.0, 0.0)) -> tuple[Floats, Floats]:
+    def violations(self, values: Any, shifts: Any = (0.0, 0.0)) -> tuple[Floats, Floats]:
         """How far each value is under its lower bound, and over its upper one, as a share of that bound.
 
         At a bound of zero the driver's unit stands in for it.
@@ -65,7 +65,7 @@ class Quantity:
         )
         return under, over
 
-    def violation(self, values: Any, shifts: tuple[float, float] = (0.0, 0.0)) -> float:
+    def violation(self, values: Any, shifts: Any = (0.0, 0.0)) -> float:
         return float(np.max(self.violations(values, shifts), initial=0.0))
 
 
@@ -120,7 +120,7 @@ class Statement:
             return self.cost_sign * self.objectives[0].values(problem).item()
         return max(float((one.scaler * (one.values(problem) + one.adder)).max()) for one in self.objectives)
 
-    def evaluation(self, problem: Any, radar: Radar, shifts: dict[str, tuple[float, float]]) -> Evaluation:
+    def evaluation(self, problem: Any, radar: Radar, shifts: dict[str, Shifts]) -> Evaluation:
         """Of the model as it stands. `radar` is the problem's first."""
         level, constraints = radar.present_level(), self.constraint_values(problem)
         violations = [

@@ -11,8 +11,14 @@ _MOST_DECIMALS = 2
 
 
 def verdict(summary: dict[str, Any], notes: list[str]) -> list[str]:
-    """The headline first. Its figure is the finer mesh's, where there is one. `notes` come before the doubts."""
-    label = "Verified" if summary["verified"] else "Not verified" if summary["feasible"] else "Infeasible"
+    """The headline first. Its figure is the finer mesh's, where there is one."""
+    label = (
+        "Verified"
+        if summary["verified"]
+        else "Not verified"
+        if summary["feasible"] or summary["failure"]
+        else "Infeasible"
+    )
     first, *others = summary["radars"]
     lines = [f"{label}: {_level(first)}.", *summary["doubts"]]
     unit, target = UNITS[first["key"]], summary[f"target_{first['key']}"]
@@ -22,14 +28,12 @@ def verdict(summary: dict[str, Any], notes: list[str]) -> list[str]:
         reason = "" if is_plain else f": before rounding, the upper level is {first['upper']:.3f}"
         lines.append(f"The target of {target:g} {unit} is met{reason}.")
     if "between" in first:
-        lines.append(f"Between the samples optimised: {_between(first)}.")
+        lines.append(f"Between the samples: {_between(first)}.")
     lines += [f"At {radar['path']}: {_level(radar)}." for radar in others]
     if objective := summary["cost"]:
         before = "" if objective["baseline"] is None else f", from {objective['baseline']:.6g}"
         lines.append(f"The objective {objective['name']} is {objective['optimized']:.6g}{before}.")
-    lines += [*notes, f"Why the optimisation stopped: {summary['stop']}."]
-    if summary["feasible"] and summary["doubts"] and "refined" in first and not summary["failure"]:
-        lines.append("To go further, resume with more iterations, refinements or time.")
+    lines += [f"Why the optimisation stopped: {summary['stop']}.", *notes]
     return [*lines, *summary["omissions"]]
 
 

@@ -24,6 +24,8 @@ _MOST_BETWEEN = 7
 _UNCHANGED = 1e-7
 # In dB: the gap that stands for any that no change of the echoes' size explains.
 _BOUNDLESS = 100.0
+# In dB: how closely a design must give the level again that it gave the driver.
+_REPEATS = 0.1
 
 
 @dataclass(frozen=True)
@@ -49,15 +51,10 @@ class _Bars:
         return [each.levels[number] for each in self.runs]
 
 
-def optimised_samples(radar: Radar, stage: Stage) -> Samples:
-    own = radar.group.between
-    return radar.samples.filled((max(own[0], stage.between[0]), max(own[1], stage.between[1])))
-
-
 def checked_samples(models: Models, number: int, stage: Stage) -> Samples:
     """Those optimised, and more between each two."""
     radar, asked = models.statement.radars[number], models.options.between
-    optimised = optimised_samples(radar, stage)
+    optimised = radar.optimised_samples(stage)
     in_band, in_angle = (
         added if asked == 0 or not needed else 2 * added + 1 if added else asked or min(needed, _MOST_BETWEEN)
         for added, needed in zip(optimised.between, radar.needed_between(), strict=True)
@@ -68,14 +65,14 @@ def checked_samples(models: Models, number: int, stage: Stage) -> Samples:
 def subject(models: Models, stage: Stage) -> str:
     """Two checks of the same subject would give the same figures."""
     filling = [checked_samples(models, n, stage).between for n in range(len(models.statement.radars))]
-    how = stage.level, stage.unknowns, models.options.facets, *stage.between
+    how = stage.unknowns, models.meshes[stage.level + 1].unknowns, models.options.facets, *stage.between
     return digest(np.frombuffer(np.array(stage.best.design).tobytes(), np.uint8), how, filling)
 
 
 def verify(models: Models, stage: Stage) -> Check:
     statement, design, facets = models.statement, stage.best.design, models.options.facets
     numbers = range(len(statement.radars))
-    own = [optimised_samples(radar, stage) for radar in statement.radars]
+    own = [radar.optimised_samples(stage) for radar in statement.radars]
     dense = [checked_samples(models, number, stage) for number in numbers]
     log.info("Verifying on %s unknowns.", f"{models.meshes[stage.level + 1].unknowns:,}")
     problem = models.for_analysis(stage.level + 1, design)
@@ -90,6 +87,9 @@ def verify(models: Models, stage: Stage) -> Check:
     at_samples = _Bars.of(fine, lambda n, echoes: echoes.at(own[n]))
     has_between = [more.shape != fewer.shape for more, fewer in zip(dense, own, strict=True)]
     between = _Bars.of(fine, lambda n, echoes: echoes.beyond(own[n])) if any(has_between) else at_samples
+    gaps = _gaps(fine, at_samples, between, lambda n, _: coarse.echoes[n].at(own[n]))
+    if fine.is_iterated:
+        fine.run(at_samples.view)  # The variations may have moved the body.
     first, echoes = fine.radars[0], fine.echoes[0]
     return Check(
         unknowns=echoes.mesh.unknowns,
@@ -106,7 +106,7 @@ def verify(models: Models, stage: Stage) -> Check:
             )
             for n in numbers
         ],
-        gaps=_gaps(fine, at_samples, between, lambda n, _: coarse.echoes[n].at(own[n])),
+        gaps=gaps,
         constraints=_extremes(at_samples.runs, between.runs),
         band=band_of(first, echoes, own[0]),
         sampled=first.band(coarse.echoes[0].at(own[0])),
@@ -114,7 +114,7 @@ def verify(models: Models, stage: Stage) -> Check:
             len(crossings(radar.mesh.moved(radar.vertices()))) > len(crossings(radar.mesh))
             for radar in fine.radars
         ),
-        doubts=_too_sparse(models, dense),
+        doubts=_too_sparse(models, dense) + _not_repeated(stage.best.objective, optimized.levels[0]),
     )
 
 
@@ -198,4 +198,13 @@ def _too_sparse(models: Models, dense: list[Samples]) -> list[str]:
             ("frequencies", "looks"), radar.needed_between(), samples.between, strict=True
         )
         if models.options.between is None and needed > used
+    ]
+
+
+def _not_repeated(recorded: float, again: float) -> list[str]:
+    if abs(again - recorded) <= _REPEATS:
+        return []
+    return [
+        f"The same design on the same mesh gave {recorded:.2f} dB to the driver, and {again:.2f} dB when it "
+        "was built again. The model must depend on its variables alone, and its solvers must converge."
     ]

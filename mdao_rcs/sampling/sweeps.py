@@ -64,6 +64,14 @@ class Sweeps:
         links = csr_array((np.ones(len(steps)), tuple(steps.T)), shape=(self.count, self.count))
         return np.asarray(connected_components(links, directed=False)[1][chosen], dtype=np.int64)
 
+    def triples(self, between: int) -> Integers:
+        """(triples, 3) every three neighbours within a step, as `filled` numbers them."""
+        if not between:
+            return np.zeros((0, 3), dtype=np.int64)
+        inside = self.count + np.arange(len(self.steps) * between).reshape(-1, between)
+        chains = np.column_stack([self.steps[:, 0], inside, self.steps[:, 1]])
+        return np.asarray(np.lib.stride_tricks.sliding_window_view(chains, 3, axis=1).reshape(-1, 3))
+
     def filled(self, between: int) -> csr_array:
         """(samples, count) each sample as a mix of the given ones. Those come first, then `between` to a step."""
         rising = np.arange(1, between + 1) / (between + 1)

@@ -123,6 +123,7 @@ def test_a_finer_mesh_that_cannot_be_optimised_on_loses_no_shape(monkeypatch):
     summary = read_json("run/summary.json")
     assert (summary["level"], summary["verified"]) == (0, False)
     assert "refined_dbsm" in summary
+    assert "It went wrong." in summary["verdict"][-1]
 
 
 def test_a_finished_case_goes_on_to_a_lower_target_with_more_iterations(finished):

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mdao_rcs as rcs
+from mdao_rcs.sampling.extremes import with_extremes
 from mdao_rcs.sampling.samples import Samples
 from mdao_rcs.sampling.steps import sparseness, widest_step
 from mdao_rcs.sampling.sweeps import angles_of, grid_looks
@@ -74,3 +75,12 @@ def test_filling_keeps_each_sweeps_share_of_a_mean(numbers, in_band, in_angle):
 def test_sparseness_is_the_step_over_a_quarter_wavelength_of_path():
     samples = Samples.of(np.array([1e9, 1.3e9]), rcs.monostatic(30, [0, 20]))
     assert sparseness(samples, 0.5) == pytest.approx((0.3e9 * 2 / 299792458, 10 / widest_step(0.5, 1.3e9)))
+
+
+@given(st.floats(0.1, 0.9), st.sampled_from([1, -1]), st.integers(1, 3))
+def test_the_vertex_of_a_parabola_is_reached_wherever_it_lies(place, side, between):
+    fewer = Samples.of(np.array([1.0, 2.0]))
+    samples = fewer.filled((between, 0))
+    powers, counted = 5 - side * (samples.frequencies[:, None] - 1 - place) ** 2, samples.beyond(fewer)
+    found = side * (with_extremes(samples, powers, counted, side)[counted] - 5)
+    assert -1e-12 <= found.max() < 0.04

@@ -98,7 +98,7 @@ def test_an_objective_is_maximised_by_its_scaler_and_totals_may_be_differences()
         model.approx_totals(step=1e-5)
 
     summary = run(builder(loudest))
-    assert summary["design"]["rake"] + summary["design"]["slim"] == pytest.approx([0, 0], abs=0.01)
+    assert summary["design"]["rake"] + summary["design"]["slim"] == pytest.approx([0, 0.6], abs=0.01)
     assert summary["cost"]["optimized"] == pytest.approx(10 ** (summary["optimized_dbsm"] / 10))
     assert summary["cost"]["optimized"] > summary["cost"]["baseline"]
     assert summary["evaluations"] < 10
@@ -123,7 +123,7 @@ class Threat(om.Group):
 
 
 def test_radars_and_constraints_deep_in_a_model_hold_look_by_look():
-    sectors = {"nose": rcs.monostatic(90, [170, 180], "VV"), "high": rcs.monostatic([60, 70], 180, "HH")}
+    sectors = {"nose": rcs.monostatic(90, [170, 180], "VV"), "high": rcs.monostatic([80, 85], 180, "VV")}
 
     def build(mesh):
         problem = om.Problem(
@@ -132,20 +132,19 @@ def test_radars_and_constraints_deep_in_a_model_hold_look_by_look():
         problem.model.add_subsystem("shape", Shape(mesh, [], lambda _: None))
         threats = problem.model.add_subsystem("threats", om.Group())
         for name, looks in sectors.items():
-            threats.add_subsystem(name, Threat(mesh, looks, 450.0))
+            threats.add_subsystem(name, Threat(mesh, looks, 400.0))
             problem.model.connect("shape.vertices", f"threats.{name}.vertices")
-        problem.model.add_design_var("shape.slim", lower=0, upper=0.6)
-        problem.model.add_objective(
-            "shape.vertices", index=int(mesh.vertices[:, 1].argmax()) * 3 + 1, flat_indices=True, scaler=-10
-        )
+        problem.model.add_design_var("shape.rake", lower=0, upper=1)
+        corner = int((mesh.vertices @ [1, 0, 1]).argmax())
+        problem.model.add_objective("shape.vertices", index=3 * corner, flat_indices=True, scaler=10)
         return problem
 
     summary = run(build, finer=rcs.geometry.remesh.subdivide)
-    design = {"design": {"rake": [0.1], "slim": summary["design"]["shape.slim"]}}
-    assert summary["verified"]
+    design = {"design": {"rake": summary["design"]["shape.rake"], "slim": [0.1]}}
+    assert summary["verified"], summary["verdict"]
     assert [radar["path"] for radar in summary["radars"]] == ["threats.nose.radar", "threats.high.radar"]
     peaks = [true_rcs(design, looks=looks).max() for looks in sectors.values()]
-    assert 0.038 < max(peaks) <= 0.045
+    assert 0.033 < max(peaks) <= 0.04
     assert len({cut["along"] for cut in read_json("run/study.json")["cuts"]}) == 2
 
 

@@ -4,15 +4,17 @@ import re
 from pathlib import Path
 
 import numpy as np
+import openmdao.api as om
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import mdao_rcs as rcs
+from mdao_rcs.components import MoMGroup
 from mdao_rcs.workflow import radars
 from mdao_rcs.workflow.verdict import _level
 from tests.cases.tools import command, optimize, read_json, write_case
-from tests.workflow.tools import bounded, box, builder, dbsm, quietest, run, saved, true_rcs
+from tests.workflow.tools import NOSE, Shape, bounded, box, builder, dbsm, quietest, run, saved, true_rcs
 
 ONE_LOOK = ('"160:180:10"', "180"), ('["VV", "HH"]', '"VV"')
 FREE = ("[constraints.volume]\nmin = 0.9", ""), ("min = 0.5", "min = 0.1"), ('"1 cm"', '"3 cm"')
@@ -163,3 +165,76 @@ def test_the_headline_has_no_digit_beyond_its_bar_and_understates_nothing(level,
     assert len({len(text.partition(".")[2]) for text in (shown, bar, upper)}) == 1
     assert float(bar) >= error - 1e-8
     assert float(upper) >= level + error - 1e-8
+
+
+def test_a_groups_own_samples_in_between_are_halved_again():
+    sector = {"looks": rcs.monostatic(90, [160, 180], "VV"), "between": 1}
+    summary, optimum = run(builder(quietest, **sector), iterations=0), rcs.read_mesh("run/refined.vtu")
+    for key, phi in ("refined_dbsm", [160, 170, 180]), ("between_dbsm", [165, 175]):
+        assert summary[key] == pytest.approx(
+            dbsm(rcs.solve(optimum, 5e8, rcs.monostatic(90, phi)).rcs), abs=1e-4
+        )
+
+
+@pytest.mark.parametrize("feedback", [0.0, 0.002])
+def test_a_radar_inside_a_solvers_loop_is_checked_where_that_converges(feedback):
+    def build(mesh):
+        model = om.Group()
+        plain = {"do_coloring": False}
+        loop = om.ExecComp(
+            f"rake = command - 0.3 * sag + {feedback} * rcs_objective", sag=0.0, rcs_objective=0.0, **plain
+        )
+        model.add_subsystem("loop", loop, promotes=["*"])
+        model.add_subsystem("flex", om.ExecComp("sag = rake", **plain), promotes=["*"])
+        model.add_subsystem("shape", Shape(mesh, [], lambda _: None), promotes=["*"])
+        model.add_subsystem("radar", MoMGroup(mesh=mesh, frequency=4e8, looks=NOSE), promotes=["*"])
+        model.nonlinear_solver = om.NonlinearBlockGS(iprint=-1, maxiter=30, atol=1e-6, rtol=1e-12)
+        model.add_design_var("command")
+        model.add_objective("command")
+        return om.Problem(model, reports=False)
+
+    summary = run(build, rcs.shapes.box(0.2, 0.1, symmetry="y"), iterations=0)
+    rake = (1 + feedback * summary["optimized_dbsm"]) / 1.3
+    assert np.ptp(rcs.read_mesh("run/optimized.vtu").vertices[:, 0]) == pytest.approx(
+        0.2 * (1 + rake), rel=1e-5
+    )
+    truth = dbsm(true_rcs({"design": {"rake": [rake], "slim": [0.1]}}, 4e8))
+    assert summary["verified"]
+    assert abs(summary["refined_dbsm"] - truth) < summary["error_db"] + 0.01 < 0.5
+
+
+def test_a_model_that_does_not_repeat_itself_is_not_verified():
+    builds = []
+
+    def build(mesh):
+        builds.append(mesh)
+        return builder(quietest, looks=rcs.monostatic(90, 180, ["VV", "HH"]), weights=[1, len(builds) ** 3])(
+            mesh
+        )
+
+    summary = run(build, iterations=0, values={"slim": 0.5})
+    assert "when it was built again" in summary["doubts"][0]
+
+
+@pytest.mark.parametrize(("side", "phi"), [("upper", [62, 84, 106]), ("lower", [114, 134, 154])])
+def test_a_peak_or_a_null_between_even_the_checks_samples_is_in_the_range(side, phi):
+    def state(model):
+        model.add_objective("cost")
+        model.add_constraint("rcs_dbsm", **{side: 99 if side == "upper" else -999})
+
+    summary = run(
+        builder(state, frequency=9e8, looks=rcs.monostatic(90, phi, "VV")),
+        rcs.shapes.box(0.2, 0.06, symmetry="y"),
+        iterations=0,
+    )
+    levels = rcs.solve(
+        rcs.read_mesh("run/refined.vtu"), 9e8, rcs.monostatic(90, np.arange(phi[0], phi[-1], 0.25))
+    ).dbsm
+    lowest, highest = summary["constraints"]["rcs_dbsm"]["checked"]
+    assert lowest < levels.min() < levels.max() < highest < levels.max() + 1
+
+
+def test_a_target_does_not_stop_a_cost_of_another_kind():
+    summary = run(target=-15, values={"rake": 0.9})
+    assert (summary["stop"], summary["target_met"]) == ("converged", True)
+    assert summary["cost"]["optimized"] < 0.8 * summary["cost"]["baseline"]

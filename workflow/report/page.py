@@ -50,7 +50,6 @@ def write_report(
     if "overview" in figures:
         with atomic_path(folder / files.OVERVIEW) as temporary:
             temporary.write_bytes(base64.b64decode(figures["overview"].partition(",")[2]))
-    design = run.summary["design"]
     templates = Environment(
         loader=FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=StrictUndefined
     )
@@ -59,7 +58,7 @@ def write_report(
         study=study,
         stages=run.checkpoint.stages,
         units=UNITS,
-        design=design if not study["sections"] and _count(design) <= _MOST_VARIABLES else {},
+        design=_design_rows(run),
         look=look,
         frequency=in_hertz(study["frequency_hz"]) if look else None,
         figures=figures,
@@ -72,8 +71,20 @@ def write_report(
     return folder / files.REPORT
 
 
-def _count(design: dict[str, object]) -> float:
-    return sum(len(values) if isinstance(values, list) else float("inf") for values in design.values())
+def _design_rows(run: FinishedRun) -> list[tuple[str, float, float]]:
+    """Each number's name, and its values before and after. A caller who restates the design shows it too."""
+    design, baseline = run.summary["design"], run.checkpoint.baseline
+    if (
+        baseline is None
+        or len(baseline) > _MOST_VARIABLES
+        or not all(isinstance(x, list) for x in design.values())
+    ):
+        return []
+    names = [
+        name + f"[{n}]" * (len(values) > 1) for name, values in design.items() for n in range(len(values))
+    ]
+    after = [value for values in design.values() for value in values]
+    return list(zip(names, baseline, after, strict=True)) if len(after) == len(baseline) else []
 
 
 def _charts(run: FinishedRun, source: tuple[float, float]) -> dict[str, Callable[[], Figure]]:
