@@ -175,7 +175,11 @@ class Delivery:
 
     def _notes(self) -> list[str]:
         last = self._checkpoint.stages[-1]
-        notes = [] if last is self._stage else ["A later stage found no better design that was verified."]
+        notes = (
+            []
+            if last is self._stage
+            else ["Later stages found no better design, so an earlier one is delivered."]
+        )
         if any(self._stage.between):
             notes.append("Samples between those given were worse, so they were added to the problem.")
         if names := ", ".join(self._stage.shifts):

@@ -1,6 +1,7 @@
 """The user's problem, built afresh for each use."""
 
 import gc
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -104,7 +105,10 @@ class Models:
                 problem.set_val(name, value)
             except (KeyError, ValueError) as error:
                 raise rcs.InputError(f"`values` cannot set {name!r}: {error}") from error
-        problem.final_setup()
+        with warnings.catch_warnings():
+            # OpenMDAO counts the constraints' rows against reverse mode, but only those of a radar cost a sweep.
+            warnings.filterwarnings("ignore", "Inefficient choice of derivative mode", om.DerivativesWarning)
+            problem.final_setup()
         return problem
 
 

@@ -2,13 +2,10 @@
 
 import logging
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
-
-import openmdao.api as om
 
 import mdao_rcs as rcs
 from mdao_rcs.files.versioned import read_json
@@ -45,9 +42,7 @@ def optimize(
     describe:    from the `FinishedRun` to `Additions`: figures and charts of your own
     """
     settings, folder = Options.of(options), Path(folder)
-    with _progress_shown() as is_shown, warnings.catch_warnings():
-        # OpenMDAO counts the constraints' rows against reverse mode, but only those of a radar cost a sweep.
-        warnings.filterwarnings("ignore", "Inefficient choice of derivative mode", om.DerivativesWarning)
+    with _progress_shown() as is_shown:
         models = Models(build, mesh, settings)
         with files.locked(folder):
             checkpoint = open_checkpoint(models, folder, resume)

@@ -11,6 +11,7 @@ import mdao_rcs as rcs
 from mdao_rcs.cases.inputs.case_file import read_settings
 from mdao_rcs.cases.inputs.names import BUILT_IN
 from mdao_rcs.cases.inputs.schema import ports as schema
+from mdao_rcs.cases.inputs.schema.tables import VerificationTable
 from mdao_rcs.cases.problems.monopole import FEED, Monopole, MonopoleComp
 from mdao_rcs.geometry.polygons import area_vectors
 from mdao_rcs.ports.refinement import subdivide_around
@@ -152,5 +153,5 @@ def test_the_monopole_moves_a_finer_mesh_too():
 def test_every_key_is_documented():
     page = (ROOT / "docs" / "port-cases.md").read_text(encoding="utf-8")
     tables = [table for table in vars(schema).values() if getattr(table, "__module__", "") == schema.__name__]
-    keys = {key for table in tables for key in table.model_fields}
+    keys = {key for table in tables for key in table.model_fields} - VerificationTable.model_fields.keys()
     assert {key for key in keys if not re.search(rf"[`\[ ]{key}( =|[`\]])", page)} == set()

@@ -126,14 +126,10 @@ def test_a_finer_mesh_that_cannot_be_optimised_on_loses_no_shape(monkeypatch):
     assert "It went wrong." in summary["verdict"][-1]
 
 
-def test_a_finished_case_goes_on_to_a_lower_target_with_more_iterations(finished):
-    shutil.copytree(finished.parent, ".", dirs_exist_ok=True)
-    before, text = read_json("run/summary.json"), Path("case.toml").read_text()
-    target = round(before["upper_dbsm"] - 0.2, 2)
-    text = text.replace("iterations = 4", "iterations = 20").replace(
-        '"mean"', f'"mean"\ntarget = {target}\nmargin = 0.1'
-    )
-    Path("case.toml").write_text(text)
+def test_a_finished_case_goes_on_to_a_lower_target_with_more_iterations():
+    before = optimize(write_case(ONE_ITERATION))
+    target = round(before["upper_dbsm"] - 0.5, 1)
+    write_case(("iterations = 4", "iterations = 20"), ('"mean"', f'"mean"\ntarget = {target}\nmargin = 0.1'))
     assert command("optimize", "case.toml", "-o", "run", "--resume", "--strict").status == 0
     after = read_json("run/summary.json")
     assert after["upper_dbsm"] <= target
