@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mdao_rcs.arrays import Floats
+from mdao_rcs.arrays import Booleans, Floats
 from mdao_rcs.components.base import Group
 from mdao_rcs.components.rcs import AGGREGATION, AMPLITUDES, RCSComp, declare_objective
 from mdao_rcs.components.worst import WorstComp, filled_name
@@ -99,7 +99,7 @@ class RCSGroup(SampledGroup):
         levels = "rcs", "rcs_dbsm"
         for name, options in self.aggregations().items():
             if filled is not None:
-                options = options | {"weights": filled.weights(options["weights"], is_mean(options))}
+                options = filled_aggregation(options, filled)
             part = RCSComp(shape=options["weights"].shape, **options)
             if name == OBJECTIVE:
                 self.add_part("cross_section", part, [*AMPLITUDES, *levels])
@@ -116,3 +116,18 @@ class RCSGroup(SampledGroup):
 
 def is_mean(aggregation: dict[str, Any]) -> bool:
     return one_of("aggregate", aggregation["aggregate"], AGGREGATES) == "mean"
+
+
+def filled_aggregation(
+    given: dict[str, Any], samples: Samples, counted: Booleans | None = None
+) -> dict[str, Any]:
+    """RCSComp's options for the same aggregate over more samples. `counted` is as for `Samples.weights`.
+
+    A smooth maximum of n values is up to ln(n)/ρ over the true one. It is made sharper, so that this stays as it was.
+    """
+    weights = samples.weights(given["weights"], is_mean(given), counted)
+    before, after = np.count_nonzero(given["weights"]), np.count_nonzero(weights)
+    if is_mean(given) or after <= before:
+        return given | {"weights": weights}
+    sharper = np.log(after) / np.log(before)
+    return given | {"weights": (weights / weights.max()) ** sharper, "rho": sharper * given["rho"]}

@@ -30,7 +30,7 @@ def product_version() -> str:
 
 
 class Checkpoint(BaseModel):
-    """`case` and `source` are the problem's fingerprint, and `version` is of the release that began the run."""
+    """`case` and `source` are the problem's fingerprint, and `version` is of the release that last ran it."""
 
     case: dict[str, Any]
     source: str | None = None
@@ -71,6 +71,9 @@ class Checkpoint(BaseModel):
     @property
     def evaluations(self) -> list[Evaluation]:
         return [evaluation for stage in self.stages for evaluation in stage.evaluations]
+
+    def number_of(self, stage: Stage) -> int:
+        return next(number for number, each in enumerate(self.stages) if each is stage)
 
     def add(self, evaluation: Evaluation) -> None:
         """To the last stage."""

@@ -15,7 +15,7 @@ from mdao_rcs.adaptive.band import fitted
 from mdao_rcs.files.versioned import write_json
 from mdao_rcs.geometry.refinement.origins import GUESSED, surface_name, true_surface
 from mdao_rcs.workflow import folder as files
-from mdao_rcs.workflow import study
+from mdao_rcs.workflow import kept_shapes, study
 from mdao_rcs.workflow.additions import Additions
 from mdao_rcs.workflow.checkpoint import Checkpoint
 from mdao_rcs.workflow.finished_run import FinishedRun
@@ -32,17 +32,8 @@ from mdao_rcs.workflow.verification import band_of, checked_samples
 log = logging.getLogger(__name__)
 
 _BAND_LABELS = {"dbsm": "Mean RCS over the looks (dBsm)", "s11_db": "|S11| (dB)"}
-_VERDICTS_KEYS = {
-    "verified",
-    "feasible",
-    "doubts",
-    "failure",
-    "target_met",
-    "radars",
-    "constraints",
-    "stop",
-    "cost",
-}
+# With the summary's other keys, these are the run's own. Only the design may be restated.
+_RESERVED = {"verdict", "format", "omissions", "seconds", "upper_dbsm", "upper_s11_db", "error_db"}
 
 
 class Delivery:
@@ -57,7 +48,7 @@ class Delivery:
         self._study: dict[str, Any] = {"ports": [port.point.tolist() for port in self._radars[0].ports]}
         self._omissions = list(schedule.setbacks)
 
-    def write(self) -> dict[str, Any]:
+    def write(self) -> None:
         """The summary comes last, so that a folder with one is complete."""
         log.info("Solving the baseline and the optimum for the report.")
         shapes, check = self._write_shapes(), self._stage.check
@@ -77,17 +68,20 @@ class Delivery:
             self._models, self._checkpoint, self._stage, self._baselines, self._schedule.failure
         )
         summary |= self._refined_band()
-        additions = self._additions(summary)
+        additions, notes = self._additions(summary), []
+        with self._attempt("The verdict's notes are missing."):
+            notes = self._notes()
         self._checkpoint.save()
         summary |= {"omissions": self._omissions, "seconds": round(self._checkpoint.seconds, 1)}
         summary = {
-            "verdict": verdict(summary, self._notes() + list(additions.verdict)),
+            "verdict": verdict(summary, [*notes, *additions.verdict]),
             **summary,
             **additions.figures,
         }
         write_json(self._folder / files.STUDY, self._study)
         write_json(self._folder / files.SUMMARY, summary, indent=1)
-        return summary
+        if not self._omissions:
+            kept_shapes.discard(self._checkpoint)
 
     @contextmanager
     def _attempt(self, consequence: str) -> Iterator[None]:
@@ -103,12 +97,11 @@ class Delivery:
             with self._attempt(f"The model could not be run again at the {name} design."):
                 problem = self._models.for_analysis(self._stage.level, design)
                 shapes[name] = shape_of(problem, self._models.statement, of_all=True)
-        if len(shapes) < len(self._designs):
-            run = self._schedule.runs.get(id(self._stage))
-            if run is None or run.best is None or run.best[0].design != self._stage.best.design:
+        shapes.setdefault("baseline", Shape([self._models.meshes[self._stage.level]]))
+        if "optimized" not in shapes:
+            if (mesh := kept_shapes.kept(self._checkpoint, self._stage)) is None:
                 raise rcs.InputError(f"{self._omissions[-1]} The run is saved: mend that, and resume it.")
-            _, mesh, vertices = run.best
-            shapes = {"baseline": Shape([mesh]), "optimized": Shape([mesh.moved(vertices)])} | shapes
+            shapes["optimized"] = Shape([mesh])
         for name, shape in shapes.items():
             rcs.write_mesh(files.surface_path(self._folder, name), shape.meshes[0])
             files.box_path(self._folder, name).unlink(missing_ok=True)
@@ -226,8 +219,8 @@ class Delivery:
             )
             if not isinstance(additions, Additions):
                 raise rcs.InputError(f"It must return Additions, not {type(additions).__name__}.")
-            if taken := sorted(additions.figures.keys() & {"verdict", "format", *_VERDICTS_KEYS}):
-                raise rcs.InputError(f"The key {taken[0]!r} is the verdict's own.")
+            if taken := sorted(additions.figures.keys() & (_RESERVED | summary.keys() - {"design"})):
+                raise rcs.InputError(f"The key {taken[0]!r} is the run's own.")
             plain = json.dumps(additions.figures, allow_nan=False, default=lambda array: array.tolist())
             self._study |= additions.stored()
             lines = [additions.verdict] if isinstance(additions.verdict, str) else map(str, additions.verdict)

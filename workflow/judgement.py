@@ -43,9 +43,14 @@ class Judgement:
 
 
 def broken_constraints(statement: Statement, stage: Stage) -> list[str]:
-    """Those that the best design breaks on the mesh optimised."""
-    values = stage.best.constraints
-    return [one.name for one in statement.constraints if one.violation(values[one.name]) > stage.slack]
+    """Those that the best design breaks on the mesh optimised, and the variables that are out of their bounds."""
+    values, design = stage.best.constraints, statement.named(stage.best.design)
+    broken = [one.name for one in statement.constraints if one.violation(values[one.name]) > stage.slack]
+    return broken + [
+        f"the bounds of {one.name}"
+        for one in statement.variables
+        if one.violation(design[one.name]) > stage.slack
+    ]
 
 
 def holds_when_checked(constraint: Quantity, check: Check | None) -> bool:
@@ -78,8 +83,9 @@ def judge(models: Models, stage: Stage) -> Judgement:
             _judge_constraint(judgement, one, check.constraints[one.name], stage, differs or one.size > 1)
     is_met = _judge_target(judgement, models, stage, check.radars[0])
     if check.gaps is not None:
-        speaks_for_objective = len(check.radars) == 1 or not statement.has_cost
-        _judge_objective(judgement, check.gaps, models.options.tolerance, is_met and speaks_for_objective)
+        _judge_objective(
+            judgement, check.gaps, models.options.tolerance, is_met and stage.best.minimises_level
+        )
     if (
         judgement.shifts
         and max(each.upper - each.optimized for each in check.radars) > models.options.tolerance

@@ -15,7 +15,7 @@ from mdao_rcs.components import LoadedRCSGroup, MoMComp, MoMGroup, S11Group
 from mdao_rcs.components.holomorphic import parts
 from mdao_rcs.components.mom import EQUATIONS
 from mdao_rcs.components.s11 import set_s11
-from mdao_rcs.components.sampled import OBJECTIVE, is_mean
+from mdao_rcs.components.sampled import OBJECTIVE, filled_aggregation, is_mean
 from mdao_rcs.components.solver import SOLVER_OPTIONS
 from mdao_rcs.decibels import decibels
 from mdao_rcs.ports.port import listed
@@ -155,11 +155,9 @@ class RCSRadar(Radar):
         return dict(self.group.aggregations())
 
     def level(self, echoes: Echoes, name: str = OBJECTIVE) -> float:
-        options = self.aggregations[name]
-        weights = echoes.samples.weights(options["weights"], is_mean(options), echoes.counted)
-        chosen: dict[str, Any] = options | {"weights": weights}
+        options = filled_aggregation(self.aggregations[name], echoes.samples, echoes.counted)
         return float(
-            objective.aggregated(echoes.powers if is_mean(options) else echoes.extremes, **chosen)[0]
+            objective.aggregated(echoes.powers if is_mean(options) else echoes.extremes, **options)[0]
         )
 
     def band(self, echoes: Echoes) -> list[float]:

@@ -1,5 +1,7 @@
 """What a run learns: each evaluation, each check on a finer mesh, and the stages that hold them."""
 
+import math
+
 from pydantic import BaseModel
 
 from mdao_rcs.sampling.samples import Between
@@ -31,6 +33,11 @@ class Evaluation(BaseModel):
     violation: float
     is_iterate: bool = False
     cost: float | None = None
+
+    @property
+    def minimises_level(self) -> bool:
+        """The level may reach the objective through other components."""
+        return self.cost is None or math.isclose(self.cost, self.objective, rel_tol=1e-12)
 
     def rank(self, slack: float) -> tuple[float, float]:
         """Feasible designs come first, in the order of their cost."""

@@ -45,17 +45,26 @@ class Replay:
         self._seen: dict[int, Echoes] = {}
         self.is_iterated, self._is_started = _is_iterated(problem, self.radars), False
 
-    def run(self, view: View = lambda _, echoes: echoes) -> Responses:
+    def run(self, view: View = lambda _, echoes: echoes, disturbs_ports: bool = False) -> Responses:
+        """`disturbs_ports` changes the ports' own outputs, which the echoes do not stand in for, by 1%."""
         if not self._is_started:
             if self.is_iterated:
                 self._problem.run_model()  # Plain solves are cheaper than measuring at each of a solver's passes.
             for number, radar in enumerate(self.radars):
                 radar.stand_in(partial(self._echoes, number))
+                if radar.ports:
+                    radar.group.ports.compute = partial(self._ports, radar.group.ports.compute)
         self._view, self._seen, self._is_started = view, {}, True
+        self._port_factor = 1.01 if disturbs_ports else 1.0
         self._problem.run_model()
         levels = [radar.level(self._echoes(number)) for number, radar in enumerate(self.radars)]
         cost = self._statement.cost(self._problem, levels[0])
         return Responses(levels, cost, self._statement.constraint_values(self._problem))
+
+    def _ports(self, compute: Callable[[Any, Any], None], inputs: Any, outputs: Any) -> None:
+        compute(inputs, outputs)
+        for name in outputs:
+            outputs[name] *= self._port_factor
 
     def _echoes(self, number: int) -> Echoes:
         inputs = self.radars[number].inputs()

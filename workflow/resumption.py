@@ -53,8 +53,13 @@ def _resumed(models: Models, checkpoint: Checkpoint, fingerprint: Fingerprint) -
     # A script's `describe` may have been edited, which nothing here could tell.
     describes_anew = models.options.describe is not None and models.options.fingerprint is None
     if summary.exists() and not (goes_further or describes_anew or _fell_short(read_json(summary))):
+        if meshing:
+            warn(
+                f"The body is now meshed otherwise. The results in {checkpoint.folder} are of the earlier mesh."
+            )
         return checkpoint
-    summary.unlink(missing_ok=True)
+    for name in files.SUMMARY, files.REPORT, files.OVERVIEW:
+        (checkpoint.folder / name).unlink(missing_ok=True)
     if checkpoint.baseline is None:
         _upgrade(models, checkpoint)
     current = [stage for stage in checkpoint.stages if stage.current]
@@ -69,6 +74,7 @@ def _resumed(models: Models, checkpoint: Checkpoint, fingerprint: Fingerprint) -
     if checkpoint.evaluations and (goes_further or checkpoint.stages[-1].stop == FAILED):
         _add_stage(models, checkpoint)
     checkpoint.case, checkpoint.source, checkpoint.budget = fingerprint.values, fingerprint.source, budget
+    checkpoint.version = product_version()
     checkpoint.save()
     return checkpoint
 

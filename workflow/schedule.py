@@ -33,14 +33,12 @@ class Schedule:
 
     failure:  what ended the optimisation early
     setbacks: what failed in a later stage, and so left an earlier one's design to be delivered
-    runs:     by the identity of each stage
     """
 
     def __init__(self, models: Models, checkpoint: Checkpoint, history: History) -> None:
         self._models, self._checkpoint, self._history = models, checkpoint, history
         self.failure: str | None = None
         self.setbacks: list[str] = []
-        self.runs: dict[int, StageRun] = {}
 
     def run(self) -> Stage:
         """Return the stage whose best design is to be delivered."""
@@ -57,6 +55,8 @@ class Schedule:
             if stages[-1].current and stages[-1].check is None:
                 self._check(stages[-1])
         chosen, check = self._chosen(), stages[-1].check
+        if not self._is_checked(chosen) and (chosen is not stages[-1] or check is None or check.radars):
+            self._check(chosen)
         if chosen is not stages[-1] and check and not check.radars:
             self.setbacks += [f"A later design could not be checked. {doubt}" for doubt in check.doubts]
         return chosen
@@ -77,9 +77,12 @@ class Schedule:
         checkpoint, unknowns = self._checkpoint, self._models.meshes[stage.level].unknowns
         if stage.stop is not None:
             return
-        stage.unknowns = unknowns
+        if stage.unknowns != unknowns:
+            stage.unknowns = unknowns
+            if stage.evaluations:
+                checkpoint.save()
         log.info("Optimising on %s unknowns%s.", f"{unknowns:,}", ", for a start" * (stage.level < 0))
-        run = self.runs[id(stage)] = StageRun(self._models, checkpoint, self._history)
+        run = StageRun(self._models, checkpoint, self._history)
         with warnings.catch_warnings():
             if stage.level < 0:
                 warnings.simplefilter("ignore", rcs.AccuracyWarning)
@@ -145,23 +148,21 @@ class Schedule:
             return Stage(level=stage.level + 1, between=between, shifts=shifts)
         return None
 
-    def _chosen(self) -> Stage:
-        """The best of the verified designs. If there is none, the latest that is feasible and was checked."""
-        models, stages = self._models, [stage for stage in self._checkpoint.stages if stage.current]
-        checked = [
-            stage
-            for stage in stages
-            if stage.check and stage.check.radars and stage.check.subject == subject(models, stage)
-        ]
-        if verified := [stage for stage in checked if not judge(models, stage).doubts]:
-            return min(verified[::-1], key=lambda stage: (-stage.level, stage.best.rank(float("inf"))))
-        chosen = max(
-            stages[::-1],
-            key=lambda stage: (
-                not broken_constraints(models.statement, stage),
-                any(stage is each for each in checked),
-            ),
+    def _is_checked(self, stage: Stage) -> bool:
+        """With the present options."""
+        return bool(
+            stage.check and stage.check.radars and stage.check.subject == subject(self._models, stage)
         )
-        if chosen.check and chosen.check.radars and all(chosen is not each for each in checked):
-            chosen.check = None  # It was made with other options.
-        return chosen
+
+    def _chosen(self) -> Stage:
+        """The best of the verified designs on the finest mesh that has one; or else the latest that is feasible."""
+        models, stages = self._models, [stage for stage in self._checkpoint.stages[::-1] if stage.current]
+        if verified := [
+            stage for stage in stages if self._is_checked(stage) and not judge(models, stage).doubts
+        ]:
+            return min(verified, key=lambda stage: (-stage.level, stage.best.rank(float("inf"))))
+        stages = [stage for stage in stages if stage.level >= 0] or stages
+        return max(
+            stages,
+            key=lambda stage: (not broken_constraints(models.statement, stage), self._is_checked(stage)),
+        )

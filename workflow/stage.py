@@ -8,9 +8,9 @@ import numpy as np
 import openmdao.api as om
 
 import mdao_rcs as rcs
-from mdao_rcs.arrays import Floats
 from mdao_rcs.components import TrustRegionDriver
 from mdao_rcs.components.openmdao_private import exit_message
+from mdao_rcs.workflow import kept_shapes
 from mdao_rcs.workflow.budget import iterations_left, out_of_time
 from mdao_rcs.workflow.checkpoint import Checkpoint
 from mdao_rcs.workflow.history import History
@@ -34,11 +34,7 @@ class _Stop(Exception):
 
 
 class StageRun:
-    """Fills in the checkpoint's last stage, from wherever it was left.
-
-    best: the best evaluation of those made here, with the first radar's mesh and its vertices there. They are kept
-          in case the model cannot be run again
-    """
+    """Fills in the checkpoint's last stage, from wherever it was left."""
 
     def __init__(self, models: Models, checkpoint: Checkpoint, history: History) -> None:
         self._models, self._checkpoint, self._history = models, checkpoint, history
@@ -52,7 +48,7 @@ class StageRun:
         self._aim = -np.inf
         if options.target is not None and options.margin is not None:
             self._aim = min(options.target - options.margin, np.inf if stage.aim is None else stage.aim)
-        self.best: tuple[Evaluation, rcs.Mesh, Floats] | None = None
+        self._best = stage.best.rank(FEASIBLE) if stage.current else (np.inf, np.inf)
 
     def run(self, start: list[float]) -> None:
         stage = self._stage
@@ -106,6 +102,8 @@ class StageRun:
         if succeeded:
             if (violation := stage.evaluations[-1].violation) <= _MOST_SLACK:
                 stage.slack = max(FEASIBLE, violation)
+                if stage.best is stage.evaluations[-1]:
+                    self._keep_shape()
             return CONVERGED
         message = exit_message(problem.driver).rstrip(".")
         if isinstance(problem.driver, TrustRegionDriver) or re.search(
@@ -124,19 +122,19 @@ class StageRun:
     def _evaluated(self) -> None:
         evaluation, stage = self._evaluation(), self._stage
         is_feasible = evaluation.violation <= FEASIBLE
-        is_best = self.best is None or evaluation.rank(FEASIBLE) < self.best[0].rank(FEASIBLE)
-        if is_best:
-            self.best = evaluation, self._radar.mesh, self._radar.vertices()
+        if is_best := evaluation.rank(FEASIBLE) < self._best:
+            self._best = evaluation.rank(FEASIBLE)
         if len(stage.evaluations) == stage.outdated or not _same(
             evaluation.design, stage.evaluations[-1].design
         ):
             self._checkpoint.add(evaluation)
             self._history.record(evaluation)
+            if is_best:
+                self._keep_shape()
             self._has_feasible |= is_feasible
             self._report(evaluation)
         # A target is no reason to stop minimising a cost of another kind.
-        is_level = evaluation.cost is None or _same(evaluation.cost, evaluation.objective)
-        if is_feasible and is_level and evaluation.objective <= self._aim:
+        if is_feasible and evaluation.minimises_level and evaluation.objective <= self._aim:
             self._checkpoint.accept()
             raise _Stop(AT_TARGET)
         if out_of_time(self._checkpoint, self._models.options):
@@ -147,6 +145,9 @@ class StageRun:
             self._problem.driver.supports["optimization"] and self._problem.driver.supports["gradients"]
         ):
             self._accepted()
+
+    def _keep_shape(self) -> None:
+        kept_shapes.keep(self._checkpoint, self._radar.mesh, self._radar.vertices())
 
     def _accepted(self) -> None:
         """A driver has accepted a design once it asks for the gradient there. If it uses none, a new best counts."""

@@ -123,11 +123,15 @@ class Statement:
     def evaluation(self, problem: Any, radar: Radar, shifts: dict[str, Shifts]) -> Evaluation:
         """Of the model as it stands. `radar` is the problem's first."""
         level, constraints = radar.present_level(), self.constraint_values(problem)
+        design = [variable.values(problem) for variable in self.variables]
         violations = [
             one.violation(constraints[one.name], shifts.get(one.name, (0, 0))) for one in self.constraints
         ]
+        violations += [
+            variable.violation(values) for variable, values in zip(self.variables, design, strict=True)
+        ]
         return Evaluation(
-            design=np.concatenate([variable.values(problem) for variable in self.variables]).tolist(),
+            design=np.concatenate(design).tolist(),
             objective=level,
             constraints={name: values.tolist() for name, values in constraints.items()},
             violation=float(np.max(violations, initial=0.0)),

@@ -25,7 +25,7 @@ def summary_of(
     statement, options, best = models.statement, models.options, stage.best
     checked = stage.check.radars if stage.check else []
     found = [_levels(each) for each in checked] or [{"optimized": best.objective}]
-    radars = [
+    radars: list[dict[str, Any]] = [
         {"path": radar.path, "key": radar.key, "baseline": None} | baseline | levels
         for radar, baseline, levels in zip(statement.radars, baselines, found, strict=False)
     ]
@@ -36,6 +36,10 @@ def summary_of(
     }
     for radar in radars[::-1]:
         summary |= {f"{name}_{radar['key']}": radar[name] for name in _AT_THE_TOP if name in radar}
+    if feed := next((radar for radar in radars if radar["key"] == "s11_db" and "between" in radar), None):
+        summary["refined_s11_db"] = max(
+            feed["refined"], feed["between"]
+        )  # The largest over all that were checked
     if stage.check and checked:
         summary |= {"error_db": radars[0]["error"], "refined_unknowns": stage.check.unknowns}
     is_met = None if options.target is None else bool(checked) and checked[0].highest <= options.target
@@ -48,7 +52,7 @@ def summary_of(
         "failure": failure,
         "stop": stage.stop,
         "level": stage.level,
-        "stage": next(n for n, each in enumerate(checkpoint.stages) if each is stage),
+        "stage": checkpoint.number_of(stage),
         "unknowns": stage.unknowns,
         "added_samples": list(stage.between),
         "evaluations": len(checkpoint.evaluations),

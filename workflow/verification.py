@@ -1,6 +1,7 @@
 """A design measured again: on a finer mesh, with error bars, and between the samples that were optimised."""
 
 import logging
+import math
 from dataclasses import dataclass
 from itertools import product
 
@@ -55,17 +56,29 @@ def checked_samples(models: Models, number: int, stage: Stage) -> Samples:
     """Those optimised, and more between each two."""
     radar, asked = models.statement.radars[number], models.options.between
     optimised = radar.optimised_samples(stage)
-    in_band, in_angle = (
-        added if asked == 0 or not needed else 2 * added + 1 if added else asked or min(needed, _MOST_BETWEEN)
-        for added, needed in zip(optimised.between, radar.needed_between(), strict=True)
-    )
+
+    def count(added: int, needed: int) -> int:
+        """The new samples must include those that have been added."""
+        if asked == 0 or not needed:
+            return added
+        wanted = asked or min(needed, _MOST_BETWEEN)
+        return max(2, math.ceil((wanted + 1) / (added + 1))) * (added + 1) - 1
+
+    in_band, in_angle = map(count, optimised.between, radar.needed_between())
     return optimised.filled((in_band, in_angle))
 
 
 def subject(models: Models, stage: Stage) -> str:
     """Two checks of the same subject would give the same figures."""
     filling = [checked_samples(models, n, stage).between for n in range(len(models.statement.radars))]
-    how = stage.unknowns, models.meshes[stage.level + 1].unknowns, models.options.facets, *stage.between
+    is_sparse = bool(_too_sparse(models, filling))
+    how = (
+        stage.unknowns,
+        models.meshes[stage.level + 1].unknowns,
+        models.options.facets,
+        is_sparse,
+        *stage.between,
+    )
     return digest(np.frombuffer(np.array(stage.best.design).tobytes(), np.uint8), how, filling)
 
 
@@ -87,7 +100,8 @@ def verify(models: Models, stage: Stage) -> Check:
     at_samples = _Bars.of(fine, lambda n, echoes: echoes.at(own[n]))
     has_between = [more.shape != fewer.shape for more, fewer in zip(dense, own, strict=True)]
     between = _Bars.of(fine, lambda n, echoes: echoes.beyond(own[n])) if any(has_between) else at_samples
-    gaps = _gaps(fine, at_samples, between, lambda n, _: coarse.echoes[n].at(own[n]))
+    as_optimised = fine.run(lambda n, _: coarse.echoes[n].at(own[n]))
+    gaps, unguarded = _gaps(fine, at_samples, between, as_optimised), _unguarded(fine, at_samples)
     if fine.is_iterated:
         fine.run(at_samples.view)  # The variations may have moved the body.
     first, echoes = fine.radars[0], fine.echoes[0]
@@ -107,14 +121,16 @@ def verify(models: Models, stage: Stage) -> Check:
             for n in numbers
         ],
         gaps=gaps,
-        constraints=_extremes(at_samples.runs, between.runs),
+        constraints=_extremes(at_samples.runs, between.runs, as_optimised),
         band=band_of(first, echoes, own[0]),
         sampled=first.band(coarse.echoes[0].at(own[0])),
         crosses_itself=any(
             len(crossings(radar.mesh.moved(radar.vertices()))) > len(crossings(radar.mesh))
             for radar in fine.radars
         ),
-        doubts=_too_sparse(models, dense) + _not_repeated(stage.best.objective, optimized.levels[0]),
+        doubts=_too_sparse(models, [samples.between for samples in dense])
+        + unguarded
+        + _not_repeated(stage.best.objective, optimized.levels[0]),
     )
 
 
@@ -146,11 +162,13 @@ def _varies(values: list[float] | list[np.ndarray]) -> bool:
     return bool((np.ptp(values, axis=0) > _UNCHANGED * np.abs(values).max(axis=0)).any())
 
 
-def _extremes(at_samples: list[Responses], between: list[Responses]) -> dict[str, Extremes]:
+def _extremes(
+    at_samples: list[Responses], between: list[Responses], as_optimised: Responses
+) -> dict[str, Extremes]:
     found = {}
     for name in at_samples[0].constraints:
         own, others = ([each.constraints[name] for each in runs] for runs in (at_samples, between))
-        if _varies(own + others):
+        if _varies([*own, *others, as_optimised.constraints[name]]):
             found[name] = Extremes(
                 lowest=np.min(own, axis=0).tolist(),
                 highest=np.max(own, axis=0).tolist(),
@@ -160,9 +178,22 @@ def _extremes(at_samples: list[Responses], between: list[Responses]) -> dict[str
     return found
 
 
-def _gaps(fine: Replay, at_samples: _Bars, between: _Bars, as_optimised: View) -> Gaps | None:
+def _unguarded(fine: Replay, at_samples: _Bars) -> list[str]:
+    """A port's admittance has no error bar, so see whether any response depends on it."""
+    if not any(radar.ports for radar in fine.radars):
+        return []
+    runs = [at_samples.nominal, fine.run(at_samples.view, disturbs_ports=True)]
+    names = [name for name in runs[0].constraints if _varies([each.constraints[name] for each in runs])]
+    names += ["the objective"] * _varies([each.cost for each in runs])
+    return [
+        f"The ports' admittance has no error bar, yet {name} depends on it. State that by S11."
+        for name in names
+    ]
+
+
+def _gaps(fine: Replay, at_samples: _Bars, between: _Bars, as_optimised: Responses) -> Gaps | None:
     """The cost may be in any unit. Raising and lowering the echoes by 1 dB gives its rate of exchange."""
-    if not _varies([each.cost for each in at_samples.runs]):
+    if not _varies([each.cost for each in (*at_samples.runs, *between.runs, as_optimised)]):
         return None
     sides, worst = max(at_samples.ends.items(), key=lambda end: end[1].cost)
 
@@ -170,9 +201,7 @@ def _gaps(fine: Replay, at_samples: _Bars, between: _Bars, as_optimised: View) -
         return fine.run(lambda n, echoes: at_samples.view(n, echoes).amplified(gain * sides[n])).cost
 
     known = amplified(-1), at_samples.nominal.cost, amplified(1)
-    meshes, error, others = (
-        _gain(each.cost, *known) for each in (fine.run(as_optimised), worst, between.nominal)
-    )
+    meshes, error, others = (_gain(each.cost, *known) for each in (as_optimised, worst, between.nominal))
     return Gaps(meshes=-meshes, error=error, between=others)
 
 
@@ -183,20 +212,18 @@ def _gain(cost: float, better: float, nominal: float, worse: float) -> float:
     """
     rise, fall = worse - nominal, nominal - better
     if rise * fall <= 0 or abs(rise / fall - 1) < 1e-6:
-        slope = max(abs(rise), abs(fall))
-        return float(np.clip((cost - nominal) / slope, -_BOUNDLESS, _BOUNDLESS)) if slope else 0.0
+        slope = max(abs(rise), abs(fall), abs(cost - nominal) / _BOUNDLESS)
+        return (cost - nominal) / slope if slope else 0.0
     factor = 1 + (cost - nominal) / rise * (rise / fall - 1)
     return float(np.clip(np.log(max(factor, 1e-300)) / np.log(rise / fall), -_BOUNDLESS, _BOUNDLESS))
 
 
-def _too_sparse(models: Models, dense: list[Samples]) -> list[str]:
+def _too_sparse(models: Models, fillings: list[tuple[int, int]]) -> list[str]:
     return [
         f"The {what} are so far apart that it would take {needed} more between each two to find every peak. Set "
         "them closer together, or set `between`: to that number, or to 0 if they are meant as separate samples."
-        for radar, samples in zip(models.statement.radars, dense, strict=True)
-        for what, needed, used in zip(
-            ("frequencies", "looks"), radar.needed_between(), samples.between, strict=True
-        )
+        for radar, filling in zip(models.statement.radars, fillings, strict=True)
+        for what, needed, used in zip(("frequencies", "looks"), radar.needed_between(), filling, strict=True)
         if models.options.between is None and needed > used
     ]
 

@@ -50,9 +50,8 @@ def _describe(settings: AntennaSettings, run: FinishedRun) -> Additions:
     monopole, start = Monopole(*table.cells), table.metres("start")
     meshes = {"baseline": monopole.mesh(start), "optimized": monopole.mesh(best)}
     figures = {"kind": settings.kind, "design": dict(zip(DIMENSIONS, best.tolist(), strict=True))}
-    if "refined" in (levels := run.summary["radars"][0]):
+    if "refined_s11_db" in run.summary:
         meshes["refined"] = subdivide_around(meshes["optimized"], FEED)
-        figures["refined_s11_db"] = max(levels["refined"], levels.get("between", -np.inf))
     for name, mesh in meshes.items():  # The bare metal's mean broadside RCS over the band
         areas = [rcs.solve(mesh, frequency, rcs.monostatic()).rcs for frequency in settings.match.frequency]
         figures[f"{name}_dbsm"] = decibels(np.mean(areas, keepdims=True)).item()

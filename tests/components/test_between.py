@@ -67,3 +67,11 @@ def test_a_power_mean(power):
 def test_bad_options_are_refused(options):
     with pytest.raises(rcs.InputError, match=next(iter(options))):
         run(GROUPS["rcs"](frequency=2e8, **options))
+
+
+def test_more_samples_alone_do_not_raise_a_smooth_maximum():
+    """A narrow strip gives nearly the same echo from every side."""
+    options = {"frequency": 1e8, "looks": rcs.monostatic(90, [0, 10, 20], "VV"), "aggregate": "max"}
+    plain, filled = (run(GROUPS["rcs"](between=between, **options)) for between in (0, 7))
+    assert plain["rcs_objective"] == pytest.approx(plain["rcs_dbsm"].max() + np.log(3) / 2, abs=0.01)
+    assert filled["rcs_objective"] == pytest.approx(plain["rcs_objective"], abs=0.01)

@@ -3,11 +3,13 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import openmdao.api as om
 import pytest
 
 import mdao_rcs as rcs
 from mdao_rcs.components import SLSQPDriver
+from mdao_rcs.workflow import Additions
 from mdao_rcs.workflow import checkpoint as checkpoints
 from mdao_rcs.workflow.checkpoint import Checkpoint
 from mdao_rcs.workflow.records import Evaluation, Stage
@@ -27,7 +29,9 @@ def fail(*_, **__):
     raise ZeroDivisionError("it went wrong")
 
 
-@pytest.mark.parametrize("driver", [None, lambda: om.ScipyOptimizeDriver(optimizer="Powell", disp=False)])
+@pytest.mark.parametrize(
+    "driver", [None, lambda: om.ScipyOptimizeDriver(optimizer="Nelder-Mead", disp=False)]
+)
 def test_a_model_that_breaks_for_good_still_gives_its_best_shape_and_a_report(driver):
     summary = run(builder(quietest, driver, spoil=raising(KeyError("licence server"), 6)), report=True)
     assert not summary["verified"]
@@ -61,6 +65,7 @@ def test_a_passing_error_is_reported_though_the_design_passes_its_check():
         ("study.write_fields", "no currents", True),
         ("study.patterns", "no patterns", True),
         ("report.progress_charts.history", "could not be drawn", True),
+        ("report.page.scene", "The 3-D view could not", True),
     ],
 )
 def test_whatever_part_fails_the_report_says_so(monkeypatch, place, words, verified):
@@ -72,7 +77,7 @@ def test_whatever_part_fails_the_report_says_so(monkeypatch, place, words, verif
     assert rcs.read_mesh("run/optimized.vtu").closed.all()
 
 
-@pytest.mark.parametrize("describe", [fail, lambda _: {"a": 1}])
+@pytest.mark.parametrize("describe", [fail, lambda _: {"a": 1}, lambda _: Additions({"upper_dbsm": -99})])
 def test_a_callers_figures_that_fail_cost_nothing_else(describe):
     summary = run(builder(quietest), iterations=0, describe=describe)
     assert summary["verified"]
@@ -180,3 +185,33 @@ def test_a_journal_cut_short_at_any_byte_loses_only_its_last_line():
     Path("checkpoint.jsonl").write_bytes(b"nonsense\n")
     with pytest.raises(rcs.InputError, match=r"checkpoint\.jsonl is damaged"):
         saved(".")
+
+
+def killed_at_an_infeasible_iterate():
+    def driver():
+        return om.DOEDriver(om.ListGenerator([[("rake", rake)] for rake in (0.7, 0.2, 0.1)]))
+
+    with pytest.raises(KeyboardInterrupt):
+        run(builder(driver=driver, spoil=raising(KeyboardInterrupt(), 4)), values={"rake": 0.9})
+    checkpoint = saved()
+    (stage,) = checkpoint.stages
+    stage.evaluations[-1].is_iterate = True  # As a driver that follows gradients might have it
+    checkpoint.save()
+    assert stage.is_feasible
+    assert stage.iterates[-1].violation > 0.01
+    return stage
+
+
+def test_the_best_shape_from_before_a_kill_is_delivered_though_the_model_then_breaks():
+    stage = killed_at_an_infeasible_iterate()
+    summary = run(builder(spoil=raising(RuntimeError("gone"), 3)), resume=True)
+    assert summary["design"]["rake"] == stage.best.design[:1]
+    assert np.ptp(rcs.read_mesh("run/optimized.vtu").vertices[:, 0]) == pytest.approx(
+        0.2 * (1 + stage.best.design[0])
+    )
+
+
+def test_an_interrupted_stages_design_is_checked_if_it_is_the_one_delivered():
+    stage = killed_at_an_infeasible_iterate()
+    summary = run(resume=True, iterations=0)
+    assert (summary["design"]["rake"], summary["verified"]) == (stage.best.design[:1], True)

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mdao_rcs as rcs
-from mdao_rcs.components import MoMGroup
+from mdao_rcs.components import MoMGroup, S11Group
 from mdao_rcs.workflow import radars
 from mdao_rcs.workflow.verdict import _level
 from tests.cases.tools import command, optimize, read_json, write_case
@@ -238,3 +238,31 @@ def test_a_target_does_not_stop_a_cost_of_another_kind():
     summary = run(target=-15, values={"rake": 0.9})
     assert (summary["stop"], summary["target_met"]) == ("converged", True)
     assert summary["cost"]["optimized"] < 0.8 * summary["cost"]["baseline"]
+
+
+def test_a_start_outside_the_variables_bounds_is_not_delivered_as_verified():
+    assert "the bounds of slim" in run(builder(quietest), iterations=0, values={"slim": -0.2})["doubts"][0]
+
+
+def test_an_objective_that_is_flat_at_the_samples_is_judged_between_them():
+    def state(model):
+        model.add_subsystem("hinge", om.ExecComp("over = maximum(rcs_objective + 7, 0)"), promotes=["*"])
+        model.add_objective("over")
+
+    summary = run(
+        builder(state, frequency=7e8, looks=rcs.monostatic(90, [160, 200])), iterations=0, between=1
+    )
+    assert summary["upper_dbsm"] > -7 > summary["refined_dbsm"] + summary["error_db"]
+    assert "Between the samples it is" in summary["doubts"][-1]
+
+
+def test_a_constraint_on_a_ports_admittance_is_not_verified():
+    def build(mesh):
+        model = S11Group(mesh=mesh, frequency=2.8e8, ports=rcs.Port((0, 0, 0), (0, 0, 1)))
+        model.add_subsystem("idle", om.IndepVarComp("x", 1.0), promotes=["*"])
+        model.add_design_var("x")
+        model.add_constraint("admittance_real", lower=1e-3)
+        return om.Problem(model, reports=False)
+
+    (doubt,) = run(build, rcs.shapes.plate(0.02, 0.5, 0.05), iterations=0)["doubts"]
+    assert "admittance_real depends on it" in doubt

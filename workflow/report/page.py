@@ -3,7 +3,8 @@
 import base64
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -40,13 +41,13 @@ def write_report(
     study = run.study | (describe(run).stored() if describe else {})
     look = study.get("look")
     source = (look["source_theta"], look["source_phi"]) if look else (90.0, 0.0)
-    figures, undrawn = {}, []
+    figures, view = {}, None
+    undrawn: list[str] = []
     for name, draw in _charts(run, source).items():
-        try:
+        with _drawing(f"The chart {name!r}", undrawn):
             figures[name] = (name == "overview" and study.get("overview")) or data_url(draw())
-        except Exception as error:  # One chart must not cost the run its report.
-            undrawn.append(f"The chart {name!r} could not be drawn. {type(error).__name__}: {error}")
-            log.warning("%s", undrawn[-1])
+    with _drawing("The 3-D view", undrawn):
+        view = scene(run, source) | ({} if look else {"radar": None})
     if "overview" in figures:
         with atomic_path(folder / files.OVERVIEW) as temporary:
             temporary.write_bytes(base64.b64decode(figures["overview"].partition(",")[2]))
@@ -63,12 +64,22 @@ def write_report(
         frequency=in_hertz(study["frequency_hz"]) if look else None,
         figures=figures,
         undrawn=undrawn,
-        scene=scene(run, source) | ({} if look else {"radar": None}),
+        scene=view,
         is_thinned=any(surface.shown is not surface for surface in run.surfaces.values()),
     )
     with atomic_path(folder / files.REPORT) as temporary:
         temporary.write_text(page, encoding="utf-8", errors="replace")
     return folder / files.REPORT
+
+
+@contextmanager
+def _drawing(what: str, undrawn: list[str]) -> Iterator[None]:
+    """One picture must not cost the run its report."""
+    try:
+        yield
+    except Exception as error:
+        undrawn.append(f"{what} could not be drawn. {type(error).__name__}: {error}")
+        log.warning("%s", undrawn[-1])
 
 
 def _design_rows(run: FinishedRun) -> list[tuple[str, float, float]]:
