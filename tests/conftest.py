@@ -37,6 +37,15 @@ def cad():
     gmsh.finalize()
 
 
+@pytest.fixture
+def few_charts(monkeypatch):
+    """A report's charts take most of a small run's time. For tests that read its text, the history will do."""
+    from mdao_rcs.workflow.report import page
+
+    charts = page._charts
+    monkeypatch.setattr(page, "_charts", lambda *arguments: {"history": charts(*arguments)["history"]})
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     return _failed_if_it_must_run((yield))

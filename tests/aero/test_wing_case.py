@@ -165,6 +165,7 @@ def test_a_resumed_run_ends_at_the_same_drag(finished, case_file):
     assert list(Path().iterdir()) == [Path("run")]
 
 
+@pytest.mark.usefixtures("few_charts")
 def test_the_trade_off_is_a_front_that_ends_where_no_wing_is_found(capsys):
     case = write_wing(('"0.9 m"', '"0.6 m"'), ("iterations = 40", "iterations = 15"))
     assert tradeoff.main([str(case), "--reductions", "5", "2", "60", "-o", "front"]) == 0

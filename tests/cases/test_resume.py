@@ -103,6 +103,7 @@ def fail(*_, **__):
     raise rcs.InputError("It went wrong.")
 
 
+@pytest.mark.usefixtures("few_charts")
 def test_a_finer_mesh_that_cannot_be_made_gives_way_to_split_triangles(monkeypatch):
     monkeypatch.setattr("mdao_rcs.cases.inputs.bodies.Body.scaled", fail)
     outcome = command("optimize", write_case(ONE_ITERATION), "-o", "run")
@@ -113,6 +114,7 @@ def test_a_finer_mesh_that_cannot_be_made_gives_way_to_split_triangles(monkeypat
     assert Path("run/report.html").exists()
 
 
+@pytest.mark.usefixtures("few_charts")
 def test_a_finer_mesh_that_cannot_be_optimised_on_loses_no_shape(monkeypatch):
     run = StageRun.run
     monkeypatch.setattr(
@@ -126,6 +128,7 @@ def test_a_finer_mesh_that_cannot_be_optimised_on_loses_no_shape(monkeypatch):
     assert "It went wrong." in summary["verdict"][-1]
 
 
+@pytest.mark.usefixtures("few_charts")
 def test_a_finished_case_goes_on_to_a_lower_target_with_more_iterations():
     before = optimize(write_case(ONE_ITERATION))
     target = round(before["upper_dbsm"] - 0.5, 1)

@@ -10,6 +10,8 @@ from mdao_rcs.cases.inputs.names import BUILT_IN
 from mdao_rcs.geometry.intersections import crossings
 from tests.cases.tools import ROOT, command, optimize, python, read_json, write_case
 
+pytestmark = pytest.mark.usefixtures("few_charts")
+
 UNGUARDED = ("[constraints.thickness]\nshape = [5, 2]\nmin = 0.5\n\n[constraints.volume]\nmin = 0.9", "")
 
 

@@ -193,6 +193,7 @@ def test_a_penalty_and_a_reserve_reach_the_same_optimum_as_a_tighter_bound():
     assert (summary["verified"], len(saved().stages)) == (True, 1)
 
 
+@pytest.mark.usefixtures("few_charts")
 def test_additions_stay_text_and_come_back_from_the_folder_alone():
     def describe(finished):
         chart = Figure()

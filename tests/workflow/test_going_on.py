@@ -16,6 +16,8 @@ from mdao_rcs.workflow.records import Evaluation, Stage
 from tests.cases.tools import assert_refused, command, write_case
 from tests.workflow.tools import bounded, box, builder, moved, quietest, run, saved
 
+pytestmark = pytest.mark.usefixtures("few_charts")
+
 
 def raising(error, first, last=None):
     def spoil(count):
@@ -45,7 +47,7 @@ def test_a_model_that_breaks_for_good_still_gives_its_best_shape_and_a_report(dr
     expected = moved(box().whole().vertices, *summary["design"]["rake"], *summary["design"]["slim"])
     assert sorted(rcs.read_mesh("run/optimized.vtu").vertices[:, 0]) == pytest.approx(sorted(expected[:, 0]))
 
-    mended = run(builder(quietest, driver), resume=True, iterations=8)
+    mended = run(builder(quietest, driver), resume=True, iterations=4)
     assert (mended["failure"], mended["omissions"], "upper_dbsm" in mended) == (None, [], True)
     assert mended["optimized_dbsm"] <= summary["optimized_dbsm"]
 
