@@ -13,16 +13,15 @@ import numpy as np
 import mdao_rcs as rcs
 from mdao_rcs.adaptive.band import fitted
 from mdao_rcs.files.versioned import write_json
-from mdao_rcs.geometry.refinement.origins import GUESSED, surface_name, true_surface
 from mdao_rcs.workflow import folder as files
 from mdao_rcs.workflow import kept_shapes, study
 from mdao_rcs.workflow.additions import Additions
 from mdao_rcs.workflow.checkpoint import Checkpoint
 from mdao_rcs.workflow.finished_run import FinishedRun
-from mdao_rcs.workflow.judgement import judge
 from mdao_rcs.workflow.models import Models
+from mdao_rcs.workflow.notes import notes_of
 from mdao_rcs.workflow.radars import PlainRadar
-from mdao_rcs.workflow.records import TIME_UP, USED_UP, Check, Stage
+from mdao_rcs.workflow.records import Check, Stage
 from mdao_rcs.workflow.replay import Replay, Shape, shape_of
 from mdao_rcs.workflow.schedule import Schedule, explained
 from mdao_rcs.workflow.summary import summary_of
@@ -70,7 +69,7 @@ class Delivery:
         summary |= self._refined_band()
         additions, notes = self._additions(summary), []
         with self._attempt("The verdict's notes are missing."):
-            notes = self._notes()
+            notes = notes_of(self._models, self._checkpoint, self._stage, self._schedule.failure)
         self._checkpoint.save()
         summary |= {"omissions": self._omissions, "seconds": round(self._checkpoint.seconds, 1)}
         summary = {
@@ -80,8 +79,6 @@ class Delivery:
         }
         write_json(self._folder / files.STUDY, self._study)
         write_json(self._folder / files.SUMMARY, summary, indent=1)
-        if not self._omissions:
-            kept_shapes.discard(self._checkpoint)
 
     @contextmanager
     def _attempt(self, consequence: str) -> Iterator[None]:
@@ -110,18 +107,14 @@ class Delivery:
         return shapes
 
     def _solve_baseline(self) -> None:
-        first = self._checkpoint.evaluations[0]
+        """The first evaluation stands in if this fails, and spares the solve if it was on the same mesh."""
+        stage, first = self._checkpoint.stages[0], self._checkpoint.evaluations[0]
         if first.design == self._designs["baseline"]:
-            self._baselines[0] = {"baseline": first.objective} | (
-                {} if first.cost is None else {"cost": first.cost}
-            )
-            stage = self._checkpoint.stages[0]
-            is_alike = (stage.level, stage.between, stage.outdated) == (
-                self._stage.level,
-                self._stage.between,
-                0,
-            )
-            if is_alike and len(self._radars) == 1:
+            self._baselines[0]["baseline"] = first.objective
+            if first.cost is not None:
+                self._baselines[0]["cost"] = first.cost
+            is_alike = stage.level == self._stage.level and stage.between == self._stage.between
+            if is_alike and not stage.outdated and len(self._radars) == 1:
                 return
         problem = self._models.for_analysis(self._stage.level, self._designs["baseline"])
         responses = Replay(problem, self._models.statement, lambda n, radar: radar.solved(self._own[n])).run()
@@ -165,43 +158,6 @@ class Delivery:
         rows = zip(*(self._study["band"][name] for name in ("frequencies", *files.DESIGNS)), strict=True)
         keys = "frequency_hz", "baseline_dbsm", "optimized_dbsm"
         return {"refined_band": [dict(zip(keys, row, strict=True)) for row in rows]}
-
-    def _notes(self) -> list[str]:
-        last = self._checkpoint.stages[-1]
-        notes = (
-            []
-            if last is self._stage
-            else ["Later stages found no better design, so an earlier one is delivered."]
-        )
-        if any(self._stage.between):
-            notes.append("Samples between those given were worse, so they were added to the problem.")
-        if names := ", ".join(self._stage.shifts):
-            notes.append(f"To leave room for the error, the optimiser was given a tighter bound on {names}.")
-        mesh, is_fitted = (
-            self._radars[0].mesh,
-            self._radars[0].estimates_alone and not self._models.options.facets,
-        )
-        if is_fitted and surface_name(mesh) == GUESSED and true_surface(mesh).is_curved:
-            notes.append(
-                f"The mesh is bare facets, so the check is of {GUESSED}. That is a guess, whose own error is not in "
-                "the bar. If the facets are the body, set `facets`."
-            )
-        for radar in self._radars:
-            looks = radar.samples.given_looks
-            if (
-                looks is not None
-                and not radar.samples.sectors.cells
-                and np.ptp([looks.theta, looks.phi], 1).any()
-            ):
-                notes.append(
-                    f"The looks of {radar.path!r} make no sweep, so nothing between them was checked."
-                )
-        found, has_run_out = judge(self._models, self._stage), self._stage.stop in (USED_UP, TIME_UP)
-        if self._schedule.failure:
-            notes.append("Mend the error, and resume the run.")
-        elif found.doubts and (found.can_correct or found.needs_finer or found.may_refine or has_run_out):
-            notes.append("To go further, resume with more iterations, corrections, refinements or time.")
-        return notes
 
     def _additions(self, summary: dict[str, Any]) -> Additions:
         @cache

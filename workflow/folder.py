@@ -11,7 +11,7 @@ from mdao_rcs.errors import InputError
 
 CHECKPOINT = "checkpoint.json"
 JOURNAL = "checkpoint.jsonl"
-SHAPES = "checkpoint-shapes"
+SHAPES = "checkpoint-*.npz"
 HISTORY = "history.sql"
 SUMMARY = "summary.json"
 STUDY = "study.json"
@@ -44,10 +44,10 @@ def box_path(folder: Path, design: str) -> Path:
 
 def files_of_a_run(folder: Path) -> list[Path]:
     """Those files in a folder that a run would write."""
-    names = CHECKPOINT, JOURNAL, SHAPES, HISTORY, SUMMARY, STUDY, REFINED, OVERVIEW, REPORT
+    names = CHECKPOINT, JOURNAL, HISTORY, SUMMARY, STUDY, REFINED, OVERVIEW, REPORT
     paths = [folder / name for name in names]
     paths += [path(folder, design) for design in DESIGNS for path in (surface_path, box_path)]
-    return [path for path in paths if path.exists()]
+    return [path for path in paths if path.exists()] + sorted(folder.glob(SHAPES))
 
 
 @contextmanager

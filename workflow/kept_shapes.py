@@ -1,5 +1,7 @@
 """Each stage's best shape, kept on disk in case the model cannot be run again to give it."""
 
+from pathlib import Path
+
 import numpy as np
 
 import mdao_rcs as rcs
@@ -12,21 +14,16 @@ from mdao_rcs.workflow.records import Stage
 
 def keep(checkpoint: Checkpoint, mesh: rcs.Mesh, vertices: Floats) -> None:
     """The last evaluation's, in place of any that its stage had."""
-    folder, design = checkpoint.folder / files.SHAPES, checkpoint.stages[-1].evaluations[-1].design
-    with files.storing(folder):
-        folder.mkdir(exist_ok=True)
-        with atomic_path(folder / f"{len(checkpoint.stages) - 1}.npz") as temporary:
-            np.savez(
-                temporary,
-                design=design,
-                vertices=vertices,
-                triangles=mesh.triangles,
-                half=bool(mesh.symmetry),
-            )
+    stage = checkpoint.stages[-1]
+    path, design = _path(checkpoint, stage), stage.evaluations[-1].design
+    with files.storing(path), atomic_path(path) as temporary:
+        np.savez(
+            temporary, design=design, vertices=vertices, triangles=mesh.triangles, half=bool(mesh.symmetry)
+        )
 
 
 def kept(checkpoint: Checkpoint, stage: Stage) -> rcs.Mesh | None:
-    path = checkpoint.folder / files.SHAPES / f"{checkpoint.number_of(stage)}.npz"
+    path = _path(checkpoint, stage)
     if not path.exists():
         return None
     with np.load(path) as saved:
@@ -35,10 +32,5 @@ def kept(checkpoint: Checkpoint, stage: Stage) -> rcs.Mesh | None:
         return rcs.Mesh(saved["vertices"], saved["triangles"], symmetry="y" if saved["half"] else None)
 
 
-def discard(checkpoint: Checkpoint) -> None:
-    """Once the shape is delivered."""
-    folder = checkpoint.folder / files.SHAPES
-    for path in folder.glob("*.npz"):
-        path.unlink()
-    if folder.is_dir() and not any(folder.iterdir()):
-        folder.rmdir()
+def _path(checkpoint: Checkpoint, stage: Stage) -> Path:
+    return checkpoint.folder / files.SHAPES.replace("*", str(checkpoint.number_of(stage)))

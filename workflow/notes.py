@@ -1,0 +1,50 @@
+"""What a verdict adds to its figures: how the problem was changed, what was not checked, and what to do next."""
+
+import numpy as np
+
+from mdao_rcs.geometry.refinement.origins import GUESSED, surface_name, true_surface
+from mdao_rcs.workflow.checkpoint import Checkpoint
+from mdao_rcs.workflow.judgement import judge
+from mdao_rcs.workflow.models import Models
+from mdao_rcs.workflow.radars import Radar
+from mdao_rcs.workflow.records import TIME_UP, USED_UP, Stage
+
+
+def notes_of(models: Models, checkpoint: Checkpoint, stage: Stage, failure: str | None) -> list[str]:
+    """On the stage that is delivered."""
+    notes, radars = [], models.statement.radars
+    if stage is not checkpoint.stages[-1]:
+        notes.append("Later stages found no better design, so an earlier one is delivered.")
+    if any(stage.between):
+        notes.append("Samples between those given were worse, so they were added to the problem.")
+    if names := ", ".join(stage.shifts):
+        notes.append(f"To leave room for the error, the optimiser was given a tighter bound on {names}.")
+    if not models.options.facets and any(map(_is_guessed, radars)):
+        notes.append(
+            f"The mesh is bare facets, so the check is of {GUESSED}. That is a guess, whose own error is not in "
+            "the bar. If the facets are the body, set `facets`."
+        )
+    for radar in filter(_has_separate_looks, radars):
+        notes.append(f"The looks of {radar.path!r} make no sweep, so nothing between them was checked.")
+    found = judge(models, stage)
+    could_go_on = (
+        found.can_correct or found.needs_finer or found.may_refine or stage.stop in (USED_UP, TIME_UP)
+    )
+    if failure:
+        notes.append("Mend the error, and resume the run.")
+    elif found.doubts and could_go_on:
+        notes.append("To go further, resume with more iterations, corrections, refinements or time.")
+    return notes
+
+
+def _is_guessed(radar: Radar) -> bool:
+    return (
+        radar.estimates_alone and surface_name(radar.mesh) == GUESSED and true_surface(radar.mesh).is_curved
+    )
+
+
+def _has_separate_looks(radar: Radar) -> bool:
+    looks = radar.samples.given_looks
+    if looks is None or radar.samples.sectors.cells:
+        return False
+    return bool(np.ptp([looks.theta, looks.phi], axis=1).any())
