@@ -99,7 +99,9 @@ def optimum(folder):
 
     def make(edge):
         mesh = validation.almond(edge)
-        problem = om.Problem(case.build(mesh).model.geometry, reports=False).setup()
+        problem = om.Problem(reports=False)
+        problem.model.add_subsystem("geometry", case.build(mesh).model.geometry, promotes=["*"])
+        problem.setup()
         problem.set_val("shape", design)
         problem.run_model()
         return mesh.moved(problem["vertices"])
