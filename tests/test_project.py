@@ -16,6 +16,7 @@ def blocks(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+@pytest.mark.usefixtures("few_charts")
 def test_a_pages_examples_run(page):
     """A block after `<!-- shows: FILE -->` is an excerpt, and one after `<!-- needs: MODULE -->` is optional."""
     names = {"__name__": "__main__"}

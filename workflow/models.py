@@ -20,6 +20,9 @@ from mdao_rcs.workflow.radars import Radar
 from mdao_rcs.workflow.records import Shifts, Stage
 from mdao_rcs.workflow.statement import Statement
 
+# Up to so many unknowns a matrix is small, and collecting garbage would take longer than filling it.
+_WORTH_COLLECTING = 2000
+
 Build = Callable[[rcs.Mesh], Any]
 
 
@@ -32,7 +35,7 @@ class Models:
                 f"build must be a function from a mesh to a problem, not {type(build).__name__}."
             )
         require_mesh(mesh)
-        self._build, self.options = build, options
+        self._build, self.options, self._largest = build, options, 0
         problem = self._built(mesh)
         self.driver = problem.driver
         self.statement = statement = Statement.of(self._set_up_without_driver(problem))
@@ -81,7 +84,10 @@ class Models:
         return shifts
 
     def _built(self, mesh: rcs.Mesh) -> Any:
-        gc.collect()  # A finished problem is a web of cycles, and may still hold a matrix.
+        # A finished problem is a web of cycles, and may still hold a matrix.
+        self._largest = max(self._largest, mesh.unknowns)
+        if self._largest > _WORTH_COLLECTING:
+            gc.collect()
         problem = self._build(mesh)
         if not isinstance(problem, om.Problem):
             raise rcs.InputError(f"build must return an om.Problem, not {type(problem).__name__}.")

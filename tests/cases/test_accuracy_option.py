@@ -109,6 +109,7 @@ def test_a_case_is_graded_on_each_of_its_meshes():
     assert "number of strips" in command("check", "case.toml").err
 
 
+@pytest.mark.usefixtures("few_charts")
 def test_a_built_in_case_opens_a_run_from_before_it_was_graded(monkeypatch):
     text = (
         BUILT_IN["cube"]

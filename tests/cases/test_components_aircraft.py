@@ -24,6 +24,7 @@ def test_its_rcs_is_that_of_the_same_solids_fused_as_cad(cad):
     assert found[strong] == pytest.approx(right[strong], abs=0.2)
 
 
+@pytest.mark.usefixtures("few_charts")
 def test_its_optimisation_ends_verified(cad):
     aircraft.save_components(aircraft.solids(cad), 30)
     summary = optimize(

@@ -86,6 +86,7 @@ def test_a_missed_target_is_said_plainly():
     assert "is not met" in summary["verdict"][1]
 
 
+@pytest.mark.usefixtures("few_charts")
 def test_the_loaded_rods_printed_parts_give_its_rcs():
     summary = optimize("loaded-scatterer")
     assert summary["verified"]

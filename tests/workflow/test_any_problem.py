@@ -74,10 +74,12 @@ DRIVERS = {
 def test_any_driver_is_stopped_at_the_target(driver):
     runs = []
     summary = run(builder(quietest, DRIVERS[driver], runs=runs), target=-15, margin=1)
-    levels = [one.objective for one in saved().evaluations]
+    levels = [
+        one.objective for one in saved().evaluations if one.violation <= 1e-5
+    ]  # COBYLA oversteps its bounds.
     assert (summary["stop"], summary["verified"]) == ("the target was reached", True)
     assert levels[-1] <= -16 < min(levels[:-1])
-    assert len(runs) < 2 * len(levels) + 15
+    assert len(runs) < 2 * summary["evaluations"] + 15
 
 
 def test_a_design_that_a_driver_could_not_analyse_is_not_taken_for_the_one_before():
