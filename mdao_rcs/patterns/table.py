@@ -14,10 +14,10 @@ import numpy as np
 from mdao_rcs.arrays import Floats, Integers
 from mdao_rcs.decibels import decibels
 from mdao_rcs.errors import InputError
+from mdao_rcs.files.csv_cells import Cells, write_csv
 from mdao_rcs.files.text import read_text
 from mdao_rcs.files.units import in_hertz
 from mdao_rcs.mom.looks import ATTITUDE, Looks, attitude_of, bistatic, lit_from
-from mdao_rcs.patterns.csv_cells import Cells, write_csv
 
 _ANGLES = "source_theta", "source_phi", "theta", "phi"
 

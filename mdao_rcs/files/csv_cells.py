@@ -22,10 +22,19 @@ def write_csv(path: Path, head: Iterable[str], rows: Iterable[Iterable[Any]]) ->
         writer.writerows(rows)
 
 
-class Cells:
-    """A CSV file's columns, by the names in its heading. That is the first row with `landmark` in it."""
+def split_line(line: str, delimiter: str) -> list[str]:
+    return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
 
-    def __init__(self, text: str, landmark: str) -> None:
+
+class Cells:
+    """A CSV file's columns, by the names in its heading. That is the first row with `landmark` in it.
+
+    head:  the heading's cells, as they are written
+    rows:  the cells of each row below it
+    lines: the line of the file that each row is in
+    """
+
+    def __init__(self, text: str, landmark: str = "", delimiter: str = "") -> None:
         lines = [
             (number, line.strip(" "))
             for number, line in enumerate(text.split("\n"), start=1)
@@ -35,13 +44,13 @@ class Cells:
         lines = lines[next((n for n, (_, line) in enumerate(lines) if landmark in line.lower()), 0) :]
         if len(lines) < 2:
             raise InputError("it has no rows of numbers")
-        delimiter = max(_DELIMITERS, key=lines[0][1].count)
-        rows = (next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for _, line in lines)
-        head, *self._rows = ([cell.strip() for cell in row] for row in rows)
+        delimiter = delimiter or max(_DELIMITERS, key=lines[0][1].count)
+        head, *self.rows = (split_line(line, delimiter) for _, line in lines)
+        self.head = head
         self._names = [name.lower().replace("polarisation", "polarization") for name in head]
-        self._lines = [number for number, _ in lines[1:]]
+        self.lines = [number for number, _ in lines[1:]]
         width = max(place for place, name in enumerate(head, start=1) if name)
-        for line, row in zip(self._lines, self._rows, strict=True):
+        for line, row in zip(self.lines, self.rows, strict=True):
             if len(row) < width or any(row[len(head) :]):
                 raise InputError(f"line {line} has {len(row)} cells, and the heading has {width}")
 
@@ -55,13 +64,13 @@ class Cells:
                 f"Its heading is {', '.join(self._names)[:200]}"
             )
         place = self._names.index(name)
-        return [row[place] for row in self._rows]
+        return [row[place] for row in self.rows]
 
     def numbers(self, name: str) -> Floats:
         words = self.words(name)
         values = np.array([_number(word) for word in words])
         for row in np.flatnonzero(~np.isfinite(values))[:1]:
-            raise InputError(f"line {self._lines[row]} has {words[row]!r} for {name}, which is no number")
+            raise InputError(f"line {self.lines[row]} has {words[row]!r} for {name}, which is no number")
         return values
 
 

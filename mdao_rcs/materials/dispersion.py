@@ -1,0 +1,207 @@
+"""Material values that depend on frequency: a sum of Debye relaxations, or a table."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.constants import epsilon_0
+from scipy.interpolate import PchipInterpolator
+from scipy.optimize import nnls
+
+from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.errors import InputError, warn
+from mdao_rcs.files.units import in_hertz
+from mdao_rcs.inputs import finite, one_of, positive, positives
+from mdao_rcs.materials.passivity import require_passive
+
+# Frequencies that differ by less than this share are the same.
+SAME_FREQUENCY = 1e-9
+_POLES_PER_DECADE = 20
+_DECADES_BEYOND_BAND = 1.5
+_LARGEST_MISFIT = 0.03
+
+
+def conduction_loss(frequency: float | Floats) -> Floats:
+    """The ε″ of one siemens per metre, 1/(2π f ε0)."""
+    return np.asarray(1 / (2 * np.pi * epsilon_0 * frequency))
+
+
+@dataclass(frozen=True, init=False)
+class Debye:
+    """A relative permittivity or permeability that is a sum of Debye relaxations.
+
+        value(f) = high + Σ steps / (1 + j f / frequencies) − j conductivity / (2π f ε0)
+
+    The time factor is exp(+jωt), so a positive step gives a lossy ε′ − jε″.
+
+    high:         the value far above every relaxation
+    steps:        by how much each relaxation raises the value at low frequency: one number or a list. A step may be
+                  complex or negative, so gain is not refused here but at each frequency at which the value is used
+    frequencies:  the relaxation frequency 1/(2πτ) of each step, in hertz
+    conductivity: in siemens per metre
+
+    >>> Debye(3, steps=4, frequencies=1e9)(1e9)
+    (5-2j)
+    """
+
+    high: complex
+    steps: tuple[complex, ...]
+    frequencies: tuple[float, ...]
+    conductivity: float
+
+    def __init__(
+        self, high: complex, steps: ArrayLike = (), frequencies: ArrayLike = (), conductivity: float = 0.0
+    ) -> None:
+        limit, sigma = finite("high", high, complex), finite("conductivity", conductivity)
+        if limit.size != 1:
+            raise InputError(f"high must be one number, not {high!r}")
+        if sigma.size != 1 or sigma.item() < 0:
+            raise InputError(f"conductivity must be one number of S/m, zero or more, not {conductivity!r}")
+        poles, sizes = _paired(frequencies, "steps", steps)
+        object.__setattr__(self, "high", _plain(limit.item()))
+        object.__setattr__(self, "steps", tuple(map(_plain, sizes.tolist())))
+        object.__setattr__(self, "frequencies", tuple(poles.tolist()))
+        object.__setattr__(self, "conductivity", sigma.item())
+
+    def __call__(self, frequency: float) -> complex:
+        """The value at a frequency in hertz."""
+        f = positive("frequency", frequency, "hertz")
+        relaxations = np.array(self.steps) / (1 + 1j * f / np.array(self.frequencies))
+        return complex(self.high + relaxations.sum() - 1j * self.conductivity * conduction_loss(f))
+
+    def slope(self, frequency: float) -> complex:
+        """The value's derivative per hertz, at a frequency in hertz."""
+        f, poles = positive("frequency", frequency, "hertz"), np.array(self.frequencies)
+        relaxations = -1j * np.array(self.steps) * poles / (poles + 1j * f) ** 2
+        return complex(relaxations.sum() + 1j * self.conductivity * conduction_loss(f) / f)
+
+    @classmethod
+    def fit(cls, frequencies: ArrayLike, values: ArrayLike, *, quantity: str = "permittivity") -> "Debye":
+        """A least-squares fit that is causal, and passive at every frequency. Two or three samples are enough.
+
+        frequencies: of the samples, in hertz, in any order
+        values:      the relative ε′ − jε″ or μ′ − jμ″ at each. A value with gain is refused
+        quantity:    "permittivity" or "permeability". A permeability is fitted with no conductivity
+
+        An `AccuracyWarning` says if the fit misses a sample by more than 3%, as it does near a resonance.
+        Outside the samples' band the fit is one of many that the samples allow.
+        """
+        quantity = one_of("quantity", quantity, ("permittivity", "permeability"))
+        hertz, samples = _paired(frequencies, "values", values)
+        if not samples.size or not samples.all():
+            raise InputError(f"values must hold at least one {quantity}, and none that is zero")
+        for f, sample in zip(hertz, samples, strict=True):
+            require_passive(quantity, sample, f" at {in_hertz(f)}")
+        low, top = np.log10(hertz.min()) - _DECADES_BEYOND_BAND, np.log10(hertz.max()) + _DECADES_BEYOND_BAND
+        poles = np.logspace(low, top, round(_POLES_PER_DECADE * (top - low)) + 1)
+        conduction = -1j * conduction_loss(hertz) * (quantity == "permittivity")
+        terms = np.column_stack([np.ones(len(hertz)), conduction, 1 / (1 + 1j * hertz[:, None] / poles)])
+        sizes = _nonnegative_fit(terms, samples)
+        misfit = np.abs(terms @ sizes / samples - 1)
+        if misfit.max() > _LARGEST_MISFIT:
+            warn(
+                f"The Debye fit misses the {quantity} at {in_hertz(hertz[misfit.argmax()])} by {misfit.max():.1%}. "
+                "Relaxations cannot follow a resonance, a real part that rises with frequency, or noise. "
+                "Fit a narrower band, or use Tabulated, which passes through every sample."
+            )
+        high, conductivity, steps = sizes[0], sizes[1], sizes[2:]
+        return cls(high, steps[steps > 0], poles[steps > 0], conductivity)
+
+
+@dataclass(frozen=True, init=False)
+class Tabulated:
+    """A value that is interpolated in a table, and never extrapolated.
+
+    The real and imaginary parts are each a monotone cubic (PCHIP) in frequency. Each stays between its values in
+    the two nearest rows, so that the loss keeps its sign, and the slope is continuous.
+
+    frequencies: in hertz, in any order. A table of one row serves just its own frequency
+    values:      at each, a relative ε′ − jε″ or μ′ − jμ″, or an impedance R + jX in ohms, for exp(+jωt)
+    name:        what messages call the table
+
+    >>> Tabulated([1e9, 3e9], [4 - 1j, 2 - 3j])(2e9)
+    (3-2j)
+    """
+
+    frequencies: tuple[float, ...]
+    values: tuple[complex, ...]
+    name: str
+
+    def __init__(self, frequencies: ArrayLike, values: ArrayLike, name: str = "the table") -> None:
+        hertz, samples = _paired(frequencies, "values", values)
+        if not hertz.size:
+            raise InputError(f"{name} needs at least one frequency and its value")
+        order = np.argsort(hertz)
+        hertz, samples = hertz[order], samples[order]
+        is_new = np.diff(hertz, prepend=0) > SAME_FREQUENCY * hertz
+        for row in np.flatnonzero(~is_new & (samples != np.roll(samples, 1)))[:1]:
+            raise InputError(
+                f"{name} has two values at {in_hertz(hertz[row])}, {samples[row - 1]:.6g} and "
+                f"{samples[row]:.6g}. Keep one of them"
+            )
+        object.__setattr__(self, "frequencies", tuple(hertz[is_new].tolist()))
+        object.__setattr__(self, "values", tuple(samples[is_new].tolist()))
+        object.__setattr__(self, "name", name)
+
+    def __call__(self, frequency: float) -> complex:
+        """The value at a frequency in hertz, which must lie within the table."""
+        f = self._within(frequency)
+        # The last row is the far end of a cubic, where round-off could give a zero the sign of gain.
+        return self.values[-1] if f == self.frequencies[-1] else complex(*self._cubics(f))
+
+    def slope(self, frequency: float) -> complex:
+        """The value's derivative per hertz, at a frequency in hertz. It is one-sided at the table's ends."""
+        f = self._within(frequency)
+        if len(self.values) == 1:
+            raise InputError(
+                f"{self.name} has a value at {in_hertz(f)} only, so it has no derivative with respect to "
+                "frequency. Add a row at another frequency"
+            )
+        return complex(*self._cubics(f, 1))
+
+    @cached_property
+    def _cubics(self) -> PchipInterpolator:
+        values = np.array(self.values)
+        return PchipInterpolator(self.frequencies, np.column_stack([values.real, values.imag]))
+
+    def _within(self, frequency: float) -> float:
+        f, low, top = positive("frequency", frequency, "hertz"), self.frequencies[0], self.frequencies[-1]
+        nearest = min(max(f, low), top)
+        if abs(f - nearest) > SAME_FREQUENCY * f:
+            band = f"{in_hertz(low)} only" if low == top else f"{in_hertz(low)} to {in_hertz(top)}"
+            asked = f"{f:.12g} Hz" if in_hertz(f) == in_hertz(nearest) else in_hertz(f)
+            raise InputError(
+                f"{asked} is outside {self.name}, which covers {band}. A table is not extrapolated: "
+                "add rows, or fit a permittivity or permeability with Debye.fit"
+            )
+        return nearest
+
+
+def _paired(frequencies: ArrayLike, name: str, values: ArrayLike) -> tuple[Floats, Complexes]:
+    """Frequencies (n,) and one value for each (n,). There may be none."""
+    is_empty = not np.array(frequencies, dtype=object).size
+    hertz = np.array([] if is_empty else positives("frequencies", frequencies, "hertz"))
+    numbers = np.atleast_1d(finite(name, values, complex))
+    if numbers.shape != hertz.shape:
+        raise InputError(
+            f"{name} must be a flat list with one number for each of the frequencies, "
+            f"but there are {numbers.size} {name} and {hertz.size} frequencies"
+        )
+    return hertz, numbers
+
+
+def _plain(number: complex) -> complex:
+    return number if number.imag else number.real
+
+
+def _nonnegative_fit(terms: Complexes, samples: Complexes) -> Floats:
+    """The sizes (m,), none below zero, for which terms (n, m) @ sizes is nearest to the samples (n,)."""
+    size = np.abs(samples)
+    # A small loss sets the absorption, so its error is measured against the geometric mean of it and the value.
+    scale = np.append(size, np.sqrt(size * np.maximum(-samples.imag, 1e-4 * size)))
+    matrix = np.vstack([terms.real, terms.imag]) / scale[:, None]
+    norms = np.linalg.norm(matrix, axis=0)
+    norms[norms == 0] = 1
+    sizes, _ = nnls(matrix / norms, np.append(samples.real, samples.imag) / scale, maxiter=100 * len(norms))
+    return np.asarray(np.where(sizes > 1e-12 * sizes.max(), sizes, 0) / norms)
