@@ -12,7 +12,7 @@ from scipy.special import roots_legendre
 import mdao_rcs as rcs
 from benchmarks import bodies, mie
 from benchmarks.harness import table
-from mdao_rcs.mom.problem import ETA
+from mdao_rcs.materials.kinds import ETA
 
 SPHERE = rcs.shapes.sphere(1, 0.13, symmetry="y")
 POLARIZATIONS = ["VV", "HH", "VH", "HV"]

@@ -2,6 +2,7 @@
 
 from mdao_rcs.components.area import OpeningAreaComp, SectionAreaComp
 from mdao_rcs.components.clearance import ClearanceComp
+from mdao_rcs.components.coating import CoatingComp
 from mdao_rcs.components.curvature import CurvatureComp
 from mdao_rcs.components.dvgeometry import DVGeometryComp
 from mdao_rcs.components.extent import ExtentComp
@@ -21,6 +22,7 @@ from mdao_rcs.components.wing_loft import WingLoftComp
 
 __all__ = [
     "ClearanceComp",
+    "CoatingComp",
     "CurvatureComp",
     "DVGeometryComp",
     "ExtentComp",

@@ -71,13 +71,19 @@ def _openmdaos_options() -> set[str]:
 
 
 def _snapshot(value: Any) -> Any:
-    """Arrays and lists are copied, since they can be changed in place."""
+    """Arrays, lists and dicts are copied, since they can be changed in place."""
+    if isinstance(value, dict):
+        return {key: _snapshot(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_snapshot(item) for item in value]
     return value.copy() if isinstance(value, np.ndarray) else value
 
 
 def _same(then: Any, now: Any) -> bool:
+    if isinstance(then, dict):
+        return isinstance(now, dict) and _same(
+            *([list(item) for item in each.items()] for each in (then, now))
+        )
     if isinstance(then, list):
         return isinstance(now, list | tuple) and len(then) == len(now) and all(map(_same, then, now))
     if isinstance(then, np.ndarray | Number | str) and isinstance(now, np.ndarray | Number | str):

@@ -7,7 +7,7 @@ import openmdao.api as om
 
 from mdao_rcs.components.base import Component, Group, KeepsOptions
 from mdao_rcs.components.mom_group import MoMGroup
-from mdao_rcs.components.radar_inputs import input_names
+from mdao_rcs.components.radar_inputs import variable_names
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.optional import require
 
@@ -81,7 +81,7 @@ class ScenarioRadar(KeepsOptions, Scenario):  # type: ignore[misc]
         self._mphys_add_post_coupling_subsystem_from_builder(
             "radar", self.options["radar_builder"], self.name
         )
-        if names := input_names(self.options["radar_builder"].options.get("inputs", ())):
+        if names := variable_names(self.options["radar_builder"].options.get("inputs", ())):
             self.promotes("radar_post", any=list(names))
 
     def _add_coordinates(self, radar: RadarBuilder, geometry: Any) -> None:
@@ -110,7 +110,7 @@ class _Radar(Group):
         self.promotes("points", inputs=[RadarVariables.COORDINATES], src_indices=om.slicer[:])
         self.set_input_defaults(RadarVariables.COORDINATES, baseline, units="m")
         self.add_subsystem(
-            "solver", solver, promotes_inputs=["vertices", *input_names(solver.options["inputs"])]
+            "solver", solver, promotes_inputs=["vertices", *variable_names(solver.options["inputs"])]
         )
         results = self.add_subsystem("results", om.ExecComp(has_diag_partials=True), promotes_outputs=["*"])
         for name, units in _RESULTS.items():

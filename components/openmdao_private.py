@@ -61,6 +61,13 @@ def bare_state(system: SystemHooks) -> dict[str, Any]:
     return dict(vars(om.Group() if isinstance(system, om.Group) else om.ExplicitComponent()))
 
 
+def source_of(system: Any, name: str, kind: type) -> Any:
+    """The component of this kind whose output feeds a system's input, or None. `name` is the input's own path."""
+    model = system._problem_meta["model_ref"]()
+    path = model.get_source(f"{system.pathname}.{name}".lstrip(".")).rpartition(".")[0]
+    return next((part for part in model.system_iter(typ=kind) if part.pathname == path), None)
+
+
 class DriverHooks(Driver):  # type: ignore[misc]
     """What any of our drivers may override or call."""
 

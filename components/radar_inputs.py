@@ -3,22 +3,40 @@
 from typing import Any
 
 import numpy as np
+from scipy.sparse import eye_array, kron
 
 from mdao_rcs.arrays import Floats
 from mdao_rcs.components.base import Component
 from mdao_rcs.components.worst import filled_name
 from mdao_rcs.errors import InputError
 from mdao_rcs.inputs import one_of, positives
-from mdao_rcs.mom.angles import MONOSTATIC, angle_of
+from mdao_rcs.mom.angles import ANGLES, MONOSTATIC, angle_of
 from mdao_rcs.mom.looks import ATTITUDE
+from mdao_rcs.mom.products import IMPEDANCES
 from mdao_rcs.mom.solution import VARIABLES
 from mdao_rcs.sampling.sweeps import mixed_angles
 
 
-def input_names(given: Any) -> tuple[str, ...]:
-    """From the option `inputs`, which is one name or a list of them."""
+def takes_impedance(given: Any) -> bool:
+    """From the option `inputs`."""
+    return "impedance" in _listed(given)
+
+
+def variable_names(given: Any) -> tuple[str, ...]:
+    """The names in the model of all that the option `inputs` lists."""
+    return *input_names(given), *(IMPEDANCES if takes_impedance(given) else ())
+
+
+def _listed(given: Any) -> tuple[str, ...]:
     listed = given if isinstance(given, list | tuple) else [given]
-    names = tuple(dict.fromkeys(one_of("each of `inputs`", name, VARIABLES) for name in listed))
+    return tuple(
+        dict.fromkeys(one_of("each of `inputs`", name, (*VARIABLES, "impedance")) for name in listed)
+    )
+
+
+def input_names(given: Any) -> tuple[str, ...]:
+    """The frequency and the angles in the option `inputs`, which is one name or a list of them."""
+    names = tuple(name for name in _listed(given) if name != "impedance")
     if set(names) & set(MONOSTATIC) and any(name.startswith(("source", "receiver")) for name in names):
         raise InputError(
             f"`inputs` may move a monostatic radar by theta and phi, or each end by its own angles, not both: {names}"
@@ -44,7 +62,7 @@ def first_values(options: Any) -> dict[str, Floats]:
 
 
 def units_of(name: str) -> str:
-    return "Hz" if name == "frequency" else "deg"
+    return "ohm" if name in IMPEDANCES else "Hz" if name == "frequency" else "deg"
 
 
 class FillComp(Component):
@@ -52,19 +70,20 @@ class FillComp(Component):
 
     def initialize(self) -> None:
         self.options.declare("variable", types=str, desc="The input's name")
-        self.options.declare("values", recordable=False, desc="Its first values")
+        self.options.declare("values", recordable=False, desc="Its first values, a row for each sample")
         self.options.declare("mixes", recordable=False, desc="From `Sweeps.filled`")
 
     def setup(self) -> None:
-        name, mixes = self.options["variable"], self.options["mixes"].tocoo()
-        self.add_input(name, self.options["values"].copy(), units=units_of(name))
-        self.add_output(filled_name(name), shape=mixes.shape[0], units=units_of(name))
+        name, values, mixes = (self.options[key] for key in ("variable", "values", "mixes"))
+        self.add_input(name, values.copy(), units=units_of(name))
+        self.add_output(filled_name(name), shape=(mixes.shape[0], *values.shape[1:]), units=units_of(name))
+        mixes = kron(mixes, eye_array(values[0].size), format="coo")
         self.declare_partials(filled_name(name), name, rows=mixes.row, cols=mixes.col, val=mixes.data)
 
     def compute(self, inputs: Any, outputs: Any) -> None:
         name, mixes = self.options["variable"], self.options["mixes"]
         values = inputs[name]
         mixed = mixes @ values
-        if name != "frequency":
+        if name in ANGLES:
             mixed = mixed - mixed.real + mixed_angles(values.real, mixes)
         outputs[filled_name(name)] = mixed

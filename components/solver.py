@@ -13,6 +13,7 @@ from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.inputs import positives
 from mdao_rcs.mom.band import Band
+from mdao_rcs.mom.products import IMPEDANCES
 
 Solved = TypeVar("Solved")
 # Arrays by the names of inputs.
@@ -20,6 +21,7 @@ Values = Mapping[str, Floats]
 
 # The options that say how to solve, as in `solve`.
 SOLVER_OPTIONS = "solver", "tolerance"
+_BY_FREQUENCY = "frequency", *IMPEDANCES
 
 
 def declare_solver(options: Any) -> None:
@@ -39,7 +41,7 @@ class SolverComp(SurfaceComp, Generic[Solved]):
     It stores no Jacobian: each row would cost an adjoint sweep. A product costs one sweep a frequency.
     A subclass declares the option `frequency` and those of `declare_solver`, calls `_add_result`, and fills in
     the methods that follow it. It may list more inputs in `_radar_inputs`. That named "frequency" stands in for
-    the option, and each frequency's solution sees only its own entry.
+    the option. Of that and of the impedances, each frequency's solution sees only its own entry.
     """
 
     # Functions of one frequency's solution. Other ranks may run them, so they must not refer to the component.
@@ -99,7 +101,7 @@ class SolverComp(SurfaceComp, Generic[Solved]):
             gradients = self._band_at(inputs).map(self._gradient, list(np.asarray(seeds)), each_names)
             for name in names:
                 gradient = np.array([each[name] for each in gradients])
-                gradient = gradient if name == "frequency" else gradient.sum(axis=0)
+                gradient = gradient if name in _BY_FREQUENCY else gradient.sum(axis=0)
                 # One number may stand for every look.
                 d_inputs[name] += gradient.sum() if np.size(d_inputs[name]) == 1 else gradient
 
@@ -111,7 +113,7 @@ class SolverComp(SurfaceComp, Generic[Solved]):
 
     def _by_frequency(self, values: Mapping[str, Numbers]) -> list[dict[str, Numbers]]:
         return [
-            {name: np.ravel(each)[n] if name == "frequency" else each for name, each in values.items()}
+            {name: np.atleast_1d(each)[n] if name in _BY_FREQUENCY else each for name, each in values.items()}
             for n in range(len(self._frequencies))
         ]
 

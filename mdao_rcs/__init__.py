@@ -1,4 +1,4 @@
-"""Radar cross section of a metal body, and its exact gradient with respect to shape."""
+"""Radar cross section of a metal or coated body, and its exact gradient with respect to shape and coating."""
 
 from mdao_rcs import loading
 from mdao_rcs.adaptive.converge import converge
@@ -12,6 +12,9 @@ from mdao_rcs.geometry.refinement.grading import grade
 from mdao_rcs.geometry.wing import WingMesh
 from mdao_rcs.imaging.isar import Image, isar_image
 from mdao_rcs.imaging.profile import RangeProfile, range_profile
+from mdao_rcs.materials.dispersion import Debye, Tabulated
+from mdao_rcs.materials.kinds import Coating, Impedance, ResistiveSheet
+from mdao_rcs.materials.table import read_material
 from mdao_rcs.mom.complex_step import SteppedSolution, complex_step
 from mdao_rcs.mom.looks import Looks, bistatic, monostatic
 from mdao_rcs.mom.operators.choice import memory_needed
@@ -29,19 +32,24 @@ from mdao_rcs.studies.slices import slice_shares
 __all__ = [
     "FFD",
     "AccuracyWarning",
+    "Coating",
     "ConvergenceError",
+    "Debye",
     "EstimatedSolution",
     "Frozen",
     "Image",
+    "Impedance",
     "InputError",
     "Looks",
     "Mesh",
     "Port",
     "RangeProfile",
+    "ResistiveSheet",
     "ScatteringMatrix",
     "SectorStatistics",
     "Solution",
     "SteppedSolution",
+    "Tabulated",
     "TooLargeError",
     "WingMesh",
     "aspect",
@@ -55,6 +63,7 @@ __all__ = [
     "monostatic",
     "port_impedance",
     "range_profile",
+    "read_material",
     "read_mesh",
     "s_parameters",
     "scattering_matrix",

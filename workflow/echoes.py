@@ -6,6 +6,7 @@ import numpy as np
 
 from mdao_rcs.arrays import Booleans, Complexes, Floats
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.materials.kinds import Materials
 from mdao_rcs.sampling.extremes import with_extremes
 from mdao_rcs.sampling.samples import Samples, worst_of_each
 
@@ -16,6 +17,7 @@ class Echoes:
 
     counted:     the samples that are to stand for the others, where there are any
     side:        +1 or −1 at an end of the error bars. At the lower, the lowest of several samples is the worst
+    materials:   the mesh's, where they were solved with no estimate
     """
 
     mesh: Mesh
@@ -24,6 +26,7 @@ class Echoes:
     errors: Floats
     counted: Booleans | None = None
     side: int = 0
+    materials: Materials = None
 
     @classmethod
     def exact(cls, mesh: Mesh, samples: Samples, values: Complexes) -> "Echoes":

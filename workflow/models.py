@@ -17,7 +17,7 @@ from mdao_rcs.sampling.samples import Samples
 from mdao_rcs.workflow import posing
 from mdao_rcs.workflow.meshes import Meshes
 from mdao_rcs.workflow.options import Options
-from mdao_rcs.workflow.radars import Radar
+from mdao_rcs.workflow.radars import PlainRadar, Radar
 from mdao_rcs.workflow.records import Shifts, Stage
 from mdao_rcs.workflow.replay import shape_of
 from mdao_rcs.workflow.statement import Statement
@@ -63,7 +63,7 @@ class Models:
         """On that level's mesh, with the design in place. The model has not been run."""
         problem = self._built(self.meshes[level])
         for radar in self.statement.radars:
-            _set_between(problem, radar, (0, 0))  # A replay hands the group its samples.
+            _set_options(problem, radar.path, between=(0, 0))  # A replay hands the group its samples.
         self._set_up_without_driver(problem)
         self.statement.place(problem, design)
         return problem
@@ -73,7 +73,8 @@ class Models:
         problem = self._built(self.meshes[stage.level])
         problem.options["group_by_pre_opt_post"] = False  # Every radar is solved at every design.
         for radar in self.statement.radars:
-            _set_between(problem, radar, radar.optimised_samples(stage).between)
+            _set_options(problem, radar.path, between=radar.optimised_samples(stage).between)
+        _fill_coatings(problem, self.statement.radars, stage)
         posing.add_penalties(problem.model, self.statement, self.options.handling)
         self._set_up(problem)
         posing.draw_in_bounds(problem.model, self.statement, self.shifts(stage), self.options.handling)
@@ -130,6 +131,25 @@ class Models:
         return problem
 
 
-def _set_between(problem: Any, radar: Radar, between: tuple[int, int]) -> None:
-    """The group may not exist until setup, which is when OpenMDAO applies a problem's model options."""
-    problem.model_options[radar.path] = problem.model_options.get(radar.path, {}) | {"between": between}
+def _fill_coatings(problem: Any, radars: list[Radar], stage: Stage) -> None:
+    """Have each CoatingComp give the impedances at the frequencies in between, which spares their interpolation."""
+    fed: dict[Any, list[Radar]] = {}
+    for radar in radars:
+        if (
+            isinstance(radar, PlainRadar)
+            and (coating := radar.group.coating())
+            and not coating.takes_frequency
+        ):
+            fed.setdefault(coating, []).append(radar)
+    for coating, its_radars in fed.items():
+        solved = np.concatenate([radar.optimised_samples(stage).frequencies for radar in its_radars])
+        given = np.ravel(coating.options["frequency"])
+        if len(more := np.setdiff1d(solved, given)):
+            _set_options(problem, coating.pathname, frequency=[*given, *more])
+            for radar in its_radars:
+                _set_options(problem, radar.path, impedance_frequency=[*given, *more])
+
+
+def _set_options(problem: Any, path: str, **options: Any) -> None:
+    """The system may not exist until setup, which is when OpenMDAO applies a problem's model options."""
+    problem.model_options[path] = problem.model_options.get(path, {}) | options

@@ -3,17 +3,22 @@
 import numpy as np
 
 from mdao_rcs.geometry.refinement.origins import GUESSED, surface_name, true_surface
+from mdao_rcs.materials.covering import Covering
+from mdao_rcs.materials.validity import poor_models
 from mdao_rcs.mom.looks import attitude_of
 from mdao_rcs.sampling.samples import Samples
 from mdao_rcs.workflow.checkpoint import Checkpoint
 from mdao_rcs.workflow.judgement import judge
 from mdao_rcs.workflow.models import Models
-from mdao_rcs.workflow.radars import Radar
+from mdao_rcs.workflow.radars import PlainRadar, Radar
 from mdao_rcs.workflow.records import TIME_UP, USED_UP, Stage
 from mdao_rcs.workflow.remeasuring import cautions
+from mdao_rcs.workflow.replay import Shape
 
 
-def notes_of(models: Models, checkpoint: Checkpoint, stage: Stage, failure: str | None) -> list[str]:
+def notes_of(
+    models: Models, checkpoint: Checkpoint, stage: Stage, failure: str | None, optimum: Shape
+) -> list[str]:
     """On the stage that is delivered."""
     radars = models.statement.radars
     notes = [caution for one in models.statement.constraints for caution in cautions(one, stage.check)]
@@ -35,6 +40,7 @@ def notes_of(models: Models, checkpoint: Checkpoint, stage: Stage, failure: str 
             )
         if _has_separate_looks(samples):
             notes.append(f"The looks of {radar.path!r} make no sweep, so nothing between them was checked.")
+    notes += _material_notes(radars, optimum)
     found = judge(models, stage)
     could_go_on = (
         found.can_correct or found.needs_finer or found.may_refine or stage.stop in (USED_UP, TIME_UP)
@@ -44,6 +50,27 @@ def notes_of(models: Models, checkpoint: Checkpoint, stage: Stage, failure: str 
     elif found.doubts and could_go_on:
         notes.append("To go further, resume with more iterations, corrections, refinements or time.")
     return notes
+
+
+def _material_notes(radars: list[Radar], optimum: Shape) -> list[str]:
+    """What no finer mesh can check."""
+    notes = []
+    for radar, mesh, samples, materials in zip(
+        radars, optimum.meshes, optimum.samples, optimum.materials, strict=False
+    ):
+        covering = Covering.of(mesh, materials)
+        for frequency in samples.given_frequencies:
+            notes += [
+                f"{text} That error is not in the bar." for text in poor_models(mesh, covering, frequency)
+            ]
+        if (
+            isinstance(radar, PlainRadar)
+            and radar.takes_impedance
+            and samples.band.cells
+            and not radar.group.coating()
+        ):
+            notes.append(f"Between its frequencies, the impedances of {radar.path!r} were interpolated.")
+    return list(dict.fromkeys(notes))
 
 
 def _is_guessed(radar: Radar) -> bool:

@@ -60,7 +60,9 @@ class Options(Budget):
     first_step: Positive | None = None
     name: str | None = None
     title: str = ""
-    stated: dict[Literal["body", "radar", "variables", "constraints"], list[tuple[str, str]]] = {}
+    stated: dict[
+        Literal["body", "materials", "radar", "variables", "constraints"], list[tuple[str, str]]
+    ] = {}
     describe: Callable[[Any], Any] | None = None
     report: bool = True
     export: str | None = ".stl"

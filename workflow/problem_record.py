@@ -10,6 +10,7 @@ import mdao_rcs as rcs
 from mdao_rcs.arrays import Floats
 from mdao_rcs.components.sampled import is_mean
 from mdao_rcs.files.units import in_hertz
+from mdao_rcs.materials.covering import Covering
 from mdao_rcs.mom.looks import ATTITUDE, is_monostatic
 from mdao_rcs.sampling.samples import Samples
 from mdao_rcs.workflow.radars import Radar, RCSRadar
@@ -26,7 +27,8 @@ def problem_record(statement: Statement, baseline: Shape, stated: dict[Any, Any]
     wavelength = speed_of_light / samples[0].given_frequencies.max()
     return {
         "date": datetime.now(UTC).date().isoformat(),
-        "body": _body(baseline.meshes[0], wavelength),
+        "body": _body(baseline.meshes[0], wavelength, statement.radars[0].covering),
+        "materials": _materials(statement.radars[0].covering),
         "radars": [
             line for radar, own in zip(statement.radars, samples, strict=True) for line in _radar(radar, own)
         ],
@@ -41,13 +43,28 @@ def problem_record(statement: Statement, baseline: Shape, stated: dict[Any, Any]
     }
 
 
-def _body(mesh: rcs.Mesh, wavelength: float) -> str:
+def _materials(covering: Covering) -> list[tuple[str, str]]:
+    kinds = {
+        rcs.Coating: "a coating",
+        rcs.Impedance: "a surface impedance",
+        rcs.ResistiveSheet: "a resistive sheet",
+    }
+    return [
+        ("", f"On {cover.place}, {words}.")
+        for cover in covering.covers
+        for kind, words in kinds.items()
+        if isinstance(cover.material, kind)
+    ]
+
+
+def _body(mesh: rcs.Mesh, wavelength: float, covering: Covering) -> str:
     size = np.ptp(mesh.whole().vertices, axis=0)
     words = (
-        "Metal, {:.4g} × {:.4g} × {:.4g} m".format(*size)
+        "{}{:.4g} × {:.4g} × {:.4g} m".format("Metal, " * (not covering.covers), *size)
         + f", or {size.max() / wavelength:.3g} wavelengths. "
     )
-    words += f"{'A half model of ' * bool(mesh.symmetry)}{mesh.unknowns:,} unknowns."
+    words += f"{'A half model of ' * bool(mesh.symmetry)}{mesh.unknowns:,} unknowns"
+    words += ", and more for the magnetic current where it is coated." if covering.coated.any() else "."
     names = list(mesh.regions)
     more = f" and {len(names) - _MOST_REGIONS} more" * (len(names) > _MOST_REGIONS)
     return words + f" Regions: {', '.join(names[:_MOST_REGIONS])}{more}." * bool(names)

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,16 +11,21 @@ import numpy as np
 import mdao_rcs as rcs
 from mdao_rcs import objective
 from mdao_rcs.adaptive.band import estimated, fitted
-from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.arrays import Complexes, Floats, Integers, Numbers
 from mdao_rcs.components import LoadedRCSGroup, MoMComp, MoMGroup, S11Group
 from mdao_rcs.components.holomorphic import parts
+from mdao_rcs.components.impedance_inputs import Interpolated
 from mdao_rcs.components.mom import EQUATIONS
-from mdao_rcs.components.radar_inputs import input_names
+from mdao_rcs.components.radar_inputs import input_names, takes_impedance
 from mdao_rcs.components.s11 import set_s11
 from mdao_rcs.components.sampled import OBJECTIVE, filled_aggregation, is_mean
 from mdao_rcs.components.solver import SOLVER_OPTIONS
 from mdao_rcs.decibels import decibels
+from mdao_rcs.materials.covering import Covering
+from mdao_rcs.materials.kinds import ETA, Materials
+from mdao_rcs.materials.surface_impedance import SurfaceImpedance, surface_impedance
 from mdao_rcs.mom.angles import with_angles
+from mdao_rcs.mom.products import IMPEDANCES
 from mdao_rcs.ports.port import listed
 from mdao_rcs.sampling.samples import Samples
 from mdao_rcs.sampling.steps import diameter, sparseness
@@ -75,13 +80,22 @@ class Radar:
         """As the model has moved them."""
         return np.array(self.group.ports.get_val("vertices", from_src=False))
 
-    def inputs(self) -> list[Floats]:
+    def inputs(self) -> list[Numbers]:
         """All that the model gives it."""
         return [self.vertices()]
 
     def present(self, samples: Samples) -> Samples:
         """The same sweeps, at the frequencies and the angles that the model has given it."""
         return samples
+
+    @cached_property
+    def covering(self) -> Covering:
+        """Where its materials are."""
+        return Covering.of(self.mesh, dict(self.group.options.items()).get("materials"))
+
+    def materials(self) -> Materials:
+        """Those that the model has given it, as `solve` takes them."""
+        return None
 
     def present_level(self) -> float:
         return float(self.group.get_val(self.level_name).max())
@@ -201,7 +215,7 @@ class LoadedRadar(RCSRadar):
 
     amplitudes = "loads"
 
-    def inputs(self) -> list[Floats]:
+    def inputs(self) -> list[Numbers]:
         return [self.vertices(), np.array(self.group.loads.get_val("susceptances", from_src=False))]
 
     def values(self, mesh: rcs.Mesh, samples: Samples) -> Complexes:
@@ -226,10 +240,37 @@ class PlainRadar(RCSRadar):
     def vertices(self) -> Floats:
         return np.array(self.group.mom.get_val("vertices", from_src=False))
 
-    def inputs(self) -> list[Floats]:
-        # A change counts as a share of each number, and that of an angle must not grow near zero.
+    def inputs(self) -> list[Numbers]:
+        # A change counts as a share of each number, and that of an angle or an impedance must not grow near zero.
         given = self._given()
-        return [self.vertices(), *(given[name] + 720 * (name != "frequency") for name in given)]
+        angles = [given[name] + 720 * (name != "frequency") for name in given]
+        return [self.vertices(), *angles, *([np.ravel(self._ohms() + ETA)] if self.takes_impedance else [])]
+
+    @property
+    def takes_impedance(self) -> bool:
+        return takes_impedance(self.group.options["inputs"])
+
+    def materials(self) -> Materials:
+        """A CoatingComp knows them at any frequency. Other impedances are interpolated between those given."""
+        covering = self.covering
+        if not self.takes_impedance:
+            return dict(covering.materials)
+        if coating := self.group.coating():
+            return dict(coating.materials())
+        frequencies = self.group.impedance_frequencies()
+        if self.group.options["impedance_frequency"] is None:
+            frequencies = self._given().get("frequency", frequencies)
+        ohms, found = self._ohms(), {}
+        for cover in covering.covers:
+            kind = rcs.ResistiveSheet if isinstance(cover.material, rcs.ResistiveSheet) else rcs.Impedance
+            own = ohms[:, np.searchsorted(covering.triangles, cover.triangles)]
+            found[cover.region] = kind(Interpolated(frequencies, own))
+        return found
+
+    def _ohms(self) -> Complexes:
+        return np.asarray(
+            sum(unit * self.group.get_val(name, from_src=False) for name, unit in IMPEDANCES.items())
+        )
 
     def present(self, samples: Samples) -> Samples:
         angles = self._given()
@@ -247,29 +288,39 @@ class PlainRadar(RCSRadar):
         """The group must have no samples in between."""
         return {name: np.array(self.group.mom.get_val(name, from_src=False)) for name in self.input_names}
 
-    def values(self, mesh: rcs.Mesh, samples: Samples) -> Complexes:
-        return np.array(
-            [rcs.solve(mesh, f, samples.looks, **self.options).amplitude for f in samples.frequencies]
-        )
+    def values(self, mesh: rcs.Mesh, samples: Samples, source: Integers | None = None) -> Complexes:
+        """On the group's own mesh, or on one whose triangle t was cut from its `source[t]`."""
+        impedance_at, found = self._impedance_at(), []
+        for hertz in samples.frequencies:
+            impedance = impedance_at(hertz) if source is None else impedance_at(hertz).carried(source)
+            found.append(rcs.solve(mesh, hertz, samples.looks, materials=impedance, **self.options).amplitude)
+        return np.array(found)
+
+    def solved(self, samples: Samples) -> Echoes:
+        return replace(super().solved(samples), materials=self.materials())
 
     def solved_as_checked(self, samples: Samples, facets: bool) -> Echoes:
         samples = self.present(samples)
-        mesh = fitted(self.mesh.moved(self.vertices()), samples.frequencies, facets).mesh
-        return Echoes.exact(mesh, samples, self.values(mesh, samples))
+        meshes = fitted(self.mesh.moved(self.vertices()), samples.frequencies, facets)
+        return Echoes.exact(meshes.mesh, samples, self.values(meshes.mesh, samples, meshes.source))
 
     def estimated(self, samples: Samples, facets: bool, coarse: Echoes) -> Echoes:
         samples = self.present(samples)
-        frequencies, looks = samples.frequencies, samples.looks
+        frequencies, solving = samples.frequencies, (samples.frequencies, samples.looks, self.options)
         meshes = fitted(self.mesh.moved(self.vertices()), frequencies, facets)
         try:
-            return Echoes(meshes.mesh, samples, *estimated(meshes, frequencies, looks, self.options))
+            return Echoes(meshes.mesh, samples, *estimated(meshes, *solving, self._impedance_at()))
         except rcs.TooLargeError:
-            values = self.values(meshes.mesh, samples)
+            values = self.values(meshes.mesh, samples, meshes.source)
         log.info(
             "The finer mesh's error estimate does not fit in memory, so the wider one of the coarser serves."
         )
-        errors = estimated(fitted(coarse.mesh, frequencies, facets), frequencies, looks, self.options)[1]
+        impedance_at = partial(surface_impedance, coarse.mesh, materials=coarse.materials)
+        errors = estimated(fitted(coarse.mesh, frequencies, facets), *solving, impedance_at)[1]
         return Echoes(meshes.mesh, samples, values, errors)
+
+    def _impedance_at(self) -> Callable[[float], SurfaceImpedance]:
+        return partial(surface_impedance, self.mesh.moved(self.vertices()), materials=self.materials())
 
 
 _KINDS = {MoMGroup: PlainRadar, LoadedRCSGroup: LoadedRadar, S11Group: Feed}

@@ -14,11 +14,12 @@ import numpy as np
 import openmdao.api as om
 
 import mdao_rcs as rcs
-from mdao_rcs.arrays import Floats
+from mdao_rcs.arrays import Floats, Numbers
 from mdao_rcs.components import FFDComp
+from mdao_rcs.materials.kinds import Materials
 from mdao_rcs.sampling.samples import Samples
 from mdao_rcs.workflow.echoes import Echoes
-from mdao_rcs.workflow.radars import Radar, find_radars
+from mdao_rcs.workflow.radars import PlainRadar, Radar, find_radars
 from mdao_rcs.workflow.statement import Statement
 
 # A solver's last passes move a radar's inputs by less than this share.
@@ -42,7 +43,7 @@ class Replay:
         self.radars = _radars_of(problem, statement)
         self.echoes: dict[int, Echoes] = {}
         self._problem, self._statement, self._measure = problem, statement, measure
-        self._inputs: dict[int, list[Floats]] = {}
+        self._inputs: dict[int, list[Numbers]] = {}
         self._seen: dict[int, Echoes] = {}
         self.is_iterated, self._is_started = _is_iterated(problem, self.radars), False
 
@@ -93,7 +94,7 @@ def _is_iterated(problem: Any, radars: list[Radar]) -> bool:
     )
 
 
-def _has_moved(before: Floats, after: Floats) -> bool:
+def _has_moved(before: Numbers, after: Numbers) -> bool:
     """Vertices, by a share of the body's size; a list of numbers, by a share of each."""
     scale = np.ptp(before, axis=0).max() if before.ndim > 1 else np.abs(before)
     return bool((np.abs(after - before) > _UNMOVED * scale).any())
@@ -105,12 +106,20 @@ class Shape:
 
     samples: each radar's, at this design's own frequencies and angles; empty if the model could not be run
     frozen:  the zones that the box does not move
+    materials: each radar's, at this design; empty if the model could not be run
     """
 
     meshes: list[rcs.Mesh]
     box: rcs.FFD | None = None
     samples: list[Samples] = field(default_factory=list)
     frozen: rcs.Frozen | None = None
+    materials: list[Materials] = field(default_factory=list)
+
+    def solver_options(self, number: int, radar: Radar) -> dict[str, Any]:
+        """Those of `solve` for one radar, with its materials."""
+        if not self.materials and isinstance(radar, PlainRadar) and radar.takes_impedance:
+            raise rcs.InputError("The design's impedances are not known, since the model could not be run.")
+        return radar.options | {"materials": self.materials[number] if self.materials else radar.materials()}
 
 
 class _Reached(BaseException):
@@ -132,4 +141,5 @@ def shape_of(problem: Any, statement: Statement, of_all: bool = False) -> Shape:
     mover = next(problem.model.system_iter(typ=FFDComp), None)
     meshes = [radar.mesh.moved(radar.vertices()) for radar in radars]
     samples = [radar.present(radar.samples) for radar in radars]
-    return Shape(meshes, mover and mover.moved_box(), samples, mover and mover.options["frozen"])
+    materials = [radar.materials() for radar in radars]
+    return Shape(meshes, mover and mover.moved_box(), samples, mover and mover.options["frozen"], materials)

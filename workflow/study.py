@@ -33,7 +33,8 @@ def write_fields(radar: PlainRadar, shapes: dict[str, Shape], folder: Path) -> d
     look, slices, attitudes = None, {}, {}
     for name in files.DESIGNS:
         looks = samples_at(shapes[name], 0, radar).looks[counted]
-        solution = rcs.solve(shapes[name].meshes[0], frequency, looks, **radar.options)
+        options = shapes[name].solver_options(0, radar)
+        solution = rcs.solve(shapes[name].meshes[0], frequency, looks, **options)
         look = int(np.argmax(weights * solution.rcs)) if look is None else look
         write_surface(files.surface_path(folder, name), solution, weights, look)
         shares = rcs.slice_shares(solution, look)

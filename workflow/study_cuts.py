@@ -57,7 +57,8 @@ def patterns(statement: Statement, shapes: dict[str, Shape], _: dict[str, Any]) 
                 attitude = [float(angles[first]) for angles in attitude_of(own)]
                 grid.setdefault("attitude", {})[name] = attitude
                 looks.append(looks_of(grid).with_attitude(*attitude))
-            levels = rcs.solve(shape.meshes[number], frequency, reduce(add, looks), **radar.options).dbsm
+            options = shape.solver_options(number, radar)
+            levels = rcs.solve(shape.meshes[number], frequency, reduce(add, looks), **options).dbsm
             parts = np.split(levels, np.cumsum(list(map(len, looks)))[:-1])
             for (_first, grid), part in zip(grids, parts, strict=True):
                 grid[name] = part.reshape(len(grid["polarization"]), -1).round(3).tolist()

@@ -53,9 +53,8 @@ def echo_map(statement: Statement, shapes: dict[str, Shape], study: dict[str, An
         "is_sparse": step > 2 * widest,
     }
     for name, shape in shapes.items():
-        found[name] = (
-            _mapped(shape.meshes[0], found, study["attitude"][name], radar.options).round(2).tolist()
-        )
+        options = shape.solver_options(0, radar)
+        found[name] = _mapped(shape.meshes[0], found, study["attitude"][name], options).round(2).tolist()
     counted = radar.aggregations[OBJECTIVE]["weights"].any(axis=0)
     looks = samples_at(shapes["optimized"], 0, radar).looks[counted]
     return {
@@ -80,7 +79,8 @@ def images(statement: Statement, shapes: dict[str, Shape], study: dict[str, Any]
     if "look" not in study or not isinstance(radar, PlainRadar):
         return {}
     frequency, baseline = study["frequency_hz"], shapes["baseline"].meshes[0]
-    is_whole = baseline.unknowns <= MOST_IMAGED
+    # Materials may have no values outside the band that was optimised.
+    is_whole = baseline.unknowns <= MOST_IMAGED and not radar.covering.covers
     width = min(
         _WIDEST_BAND * frequency, _CELLS * (1 if is_whole else 2) * speed_of_light / (2 * diameter(baseline))
     )
@@ -93,12 +93,11 @@ def images(statement: Statement, shapes: dict[str, Shape], study: dict[str, Any]
     look = rcs.monostatic(*(study["look"][key] for key in ("source_theta", "source_phi", "polarization")))
     for name in files.DESIGNS:
         mesh, attitude = shapes[name].meshes[0], study["attitude"][name]
+        options = shapes[name].solver_options(0, radar)
         if is_whole:
-            echo = solver_of(mesh, radar.options)
+            echo = solver_of(mesh, options)
         else:
-            echo = extrapolated_echo(
-                rcs.solve(mesh, frequency, look.with_attitude(*attitude), **radar.options)
-            )
+            echo = extrapolated_echo(rcs.solve(mesh, frequency, look.with_attitude(*attitude), **options))
         turned = mesh.whole().moved(mesh.whole().vertices @ fixed_axes(attitude).T)
         stepping = {"halvings": int(is_whole), "warns": False}
         (image,) = isar_images(turned, band, look, "hann", _at_attitude(echo, attitude), **stepping)

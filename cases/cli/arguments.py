@@ -3,6 +3,7 @@
 import os
 from argparse import Namespace
 from collections.abc import Collection
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from scipy.constants import speed_of_light
 
 import mdao_rcs as rcs
 from mdao_rcs.adaptive.goal import DEFAULT_FLOOR, Goal
+from mdao_rcs.cases.cli.materials_file import MaterialsFile
 from mdao_rcs.cases.inputs import bodies
 from mdao_rcs.cases.inputs.names import existing_file
 from mdao_rcs.cases.inputs.quantities import check_bare_edge
@@ -32,6 +34,16 @@ def mesh(arguments: Namespace, options: bodies.SolverOptions = None) -> rcs.Mesh
     found = _body(arguments, edge.at(shortest) if edge else None, shortest, options).mesh
     check_bare_edge(edge, arguments.units, shortest, np.ptp(found.vertices, axis=0).max())
     return rcs.grade(found, arguments.grading or 0)
+
+
+def covered_mesh(
+    arguments: Namespace, options: dict[str, Any], *outputs: Path | None
+) -> tuple[rcs.Mesh, MaterialsFile]:
+    """The body, and the file of --materials, none of whose own files may be among the `outputs`."""
+    materials = MaterialsFile.read(arguments.materials)
+    for output, source in product(filter(None, outputs), materials.files):
+        check_output(output, str(source))
+    return materials.on(mesh(arguments, options), arguments.frequency), materials
 
 
 def _body(

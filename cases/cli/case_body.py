@@ -39,10 +39,10 @@ def mesh_and_frequencies(arguments: Namespace) -> tuple[rcs.Mesh, tuple[float, .
 
 
 def problem_faults(arguments: Namespace, mesh: rcs.Mesh) -> list[str]:
-    """Why `optimize` would refuse the constraints of a case that shapes this body."""
+    """Why `optimize` would refuse the constraints or the materials of a case that shapes or coats this body."""
     path = find_case(arguments.body)
     tables = read_tables(path)
-    if "constraints" not in tables or not tables.keys() & {"ffd", "dimensions"}:
+    if not (tables.keys() & {"constraints", "material"} and tables.keys() & {"ffd", "dimensions", "coating"}):
         return []
     from mdao_rcs.cases.problems.shape import posed  # OpenMDAO is slow to import.
 

@@ -33,7 +33,8 @@ def run(arguments: Namespace) -> None:
     if arguments.output:
         given.check_output(arguments.output, arguments.body)
     picture, options = given.picture_path(arguments, "image"), given.solver_options(arguments)
-    mesh = given.mesh(arguments, options)
+    mesh, materials = given.covered_mesh(arguments, options, arguments.output)
+    options |= materials.options
     announce(mesh, given.wavelength(arguments))
     title = f"{Path(arguments.body).name}: {in_hertz(band[0])} to {in_hertz(band[1])}, {_angles(directions)}"
     with busy("The band"):

@@ -19,7 +19,7 @@ from mdao_rcs.imaging.windows import WINDOWS
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
-        prog="mdao-rcs", description="Radar cross section of a metal body, and its shape optimisation."
+        prog="mdao-rcs", description="Radar cross section of a metal or coated body, and its optimisation."
     )
     parser.add_argument("--version", action="version", version=f"mdao-rcs {_version()}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -79,7 +79,7 @@ def _check(parser: argparse.ArgumentParser) -> None:
 
 
 def _sensitivity(parser: argparse.ArgumentParser) -> None:
-    """Show where to push and pull the surface to lower the mean RCS."""
+    """Show where to push, to pull and to coat the surface to lower the mean RCS."""
     _body(parser, needs_frequency=True)
     _looks(parser, phi="180", polarization="VV")
     parser.add_argument(
@@ -222,6 +222,7 @@ def _looks(parser: argparse.ArgumentParser, phi: str, polarization: str, by_ends
     )
     bistatic = "light the body from here; --theta and --phi are then the receiver's"
     add("--source", type=_typed(quantities.direction), metavar="THETA,PHI", help=bistatic)
+    add("--materials", type=Path, metavar="TOML", help="a file of [[material]] tables (default: bare metal)")
     add("--formulation", type=str.lower, default="auto", help="auto, cfie or efie (default: auto)")
     add("--alpha", type=float, help="the EFIE's share of the CFIE")
     add(

@@ -2,7 +2,7 @@
 
 import hashlib
 import logging
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,14 +39,23 @@ class SavedSweep:
 
     @classmethod
     def of(
-        cls, output: Path | None, mesh: rcs.Mesh, looks: rcs.Looks, options: dict[str, Any]
+        cls,
+        output: Path | None,
+        mesh: rcs.Mesh,
+        looks: rcs.Looks,
+        options: dict[str, Any],
+        materials: Sequence[Path] = (),
     ) -> "SavedSweep":
+        """`materials` are the files that state those."""
         waves = np.hstack([source_waves(looks), receiver_waves(looks)]).round(12) + 0.0
         job = options | {
             "tolerance": checked_solver(options["solver"], options["tolerance"])[1],
             "mesh": _digest(mesh.vertices.tobytes(), mesh.triangles.tobytes(), str(mesh.symmetry).encode()),
             "looks": _digest(waves.tobytes()),
         }
+        if materials:
+            regions = (name.encode() + members.tobytes() for name, members in mesh.regions.items())
+            job["materials"] = _digest(*(path.read_bytes() for path in materials), *regions)
         return cls(Path(f"{output or 'rcs'}.partial").absolute(), job)
 
     def has_any(self) -> bool:

@@ -9,10 +9,12 @@ from mdao_rcs.cases.cli import arguments as given
 from mdao_rcs.cases.cli.console import busy, say
 from mdao_rcs.cases.cli.directions import Directions
 from mdao_rcs.cases.inputs.bodies import announce
+from mdao_rcs.charts import coatings
 from mdao_rcs.charts.canvas import save
 from mdao_rcs.charts.shapes import push_and_pull
+from mdao_rcs.errors import places
 from mdao_rcs.files.units import in_hertz
-from mdao_rcs.studies.surface_file import read_surface, write_surface
+from mdao_rcs.studies.surface_file import Surface, read_surface, write_surface
 
 
 def run(arguments: Namespace) -> None:
@@ -22,10 +24,10 @@ def run(arguments: Namespace) -> None:
     picture = given.picture_path(arguments)
     looks = Directions.of(arguments, phi="180").looks(arguments.polarization)
     options = given.solver_options(arguments)
-    mesh, frequency = given.mesh(arguments, options), arguments.frequency[0]
+    (mesh, materials), frequency = given.covered_mesh(arguments, options), arguments.frequency[0]
     announce(mesh, given.wavelength(arguments))
     with busy("RCS and gradient"):
-        solution = rcs.solve(mesh, frequency, looks, **options)
+        solution = rcs.solve(mesh, frequency, looks, **options, **materials.options)
         look = int(np.argmax(solution.rcs))
         write_surface(arguments.output, solution, np.full(len(looks), 1 / len(looks)), look)
     source = looks.source_theta[look], looks.source_phi[look]
@@ -34,6 +36,26 @@ def run(arguments: Namespace) -> None:
     title = f"{10 * np.log10(solution.rcs.mean()):.2f} dBsm at {in_hertz(frequency)}: {which}"
     print(title)
     say(f"Wrote {arguments.output}")
+    surface = read_surface(arguments.output)
+    if "gram" in surface.materials:
+        print(_best_gram(surface))
+    elif "thickness" in surface.materials:
+        say("To see where a gram of coating buys most, give the coating a `density`.")
     if picture:
-        save(push_and_pull(read_surface(arguments.output), source, title), picture)
+        save(push_and_pull(surface, source, title), picture)
         say(f"Wrote {picture}")
+    if picture and "gram" in surface.materials:
+        second = picture.with_stem(f"{picture.stem}-coating")
+        save(
+            coatings.materials({"": surface}, "gram", source, f"{title}\nTo lower the RCS, coat the blue"),
+            second,
+        )
+        say(f"Wrote {second}")
+
+
+def _best_gram(surface: Surface) -> str:
+    per_gram = surface.materials["gram"]
+    best = int(np.nanargmin(per_gram))
+    if per_gram[best] >= 0:
+        return "More coating lowers the RCS nowhere."
+    return f"Coating buys most at {places(surface.corners[best].mean(axis=0))}: {per_gram[best]:.3g} dB per gram."

@@ -36,10 +36,10 @@ def run(arguments: Namespace) -> None:
     looks = directions.looks(arguments.polarization)
     output = SweepOutput(arguments, directions, looks)
     options = given.solver_options(arguments) | given.accuracy_options(arguments)
-    mesh = given.mesh(arguments, options)
+    mesh, materials = given.covered_mesh(arguments, options, arguments.output)
     announce(mesh, given.wavelength(arguments))
-    saved = SavedSweep.of(arguments.output, mesh, looks, options)
-    echoes = _sweep(mesh, looks, options, arguments.frequency, saved, arguments.resume)
+    saved = SavedSweep.of(arguments.output, mesh, looks, options, materials.files)
+    echoes = _sweep(mesh, looks, options | materials.options, arguments.frequency, saved, arguments.resume)
     amplitudes = np.array([each.amplitudes for each in echoes])
     errors = np.array([each.errors for each in echoes]) if "accuracy" in options else None
     output.give(amplitudes, errors, picture)
@@ -66,7 +66,7 @@ def _sweep(
         if 1 < Team.of(None).size <= len(missing):
             log.info("The ranks may take frequencies in turn. Only the first rank's are then reported.")
         solve_at = partial(_echoes, mesh, looks, options, band, saved)
-        solver = {name: options[name] for name in ("solver", "tolerance")}
+        solver = {name: options[name] for name in ("solver", "tolerance", "materials") if name in options}
         solved = Team.of(None).make(
             Band, solve_at, missing, partial(rcs.memory_needed, mesh, looks=looks, **solver)
         )

@@ -1,5 +1,6 @@
-"""Frequencies, lengths, angles and polarizations, as typed on a command line or in a case file."""
+"""Frequencies, lengths, angles, polarizations and the values of materials, as typed on a command line or in a case file."""
 
+import cmath
 import math
 import re
 import unicodedata
@@ -16,6 +17,17 @@ _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _MOST_VALUES = 100_000
 # A frequency with no unit is in hertz from here up. Below, where a wave is 3 km long, megahertz are likelier.
 _LEAST_BARE_HERTZ = 1e5
+# A number with no unit is more likely in millimetres from the first up, and in g/cm³ under the second.
+_THICKEST_BARE, _LIGHTEST_BARE = 0.1, 25
+_KILOGRAMS = {
+    "mg": 1e-6,
+    "g": 1e-3,
+    "kg": 1.0,
+    "t": 1e3,
+    "oz": 0.028349523125,
+    "lb": 0.45359237,
+    "lbs": 0.45359237,
+}
 # Lists in which the comma could be a decimal mark, or could part thousands.
 _ONE_NUMBER = r"(\d+,\d+|\d{1,3}(,\d{3})+)\s*[^\d\s,.:;]*"
 
@@ -117,6 +129,52 @@ def coordinate(value: object) -> float:
     """Metres of either sign, from `-0.3` or `-300mm`."""
     number, unit = _split(value)
     return number * metres_in(unit or "m")
+
+
+def thickness(value: object) -> float:
+    """Metres from zero up, from `1.5mm` or `0.0015`. A coating of a tenth of a metre or more must name its unit."""
+    number, unit = _split(value)
+    if number < 0:
+        raise InputError(f"a thickness cannot be below zero, as {value!r} is")
+    if not unit and number >= _THICKEST_BARE:
+        raise InputError(
+            f'a thickness with no unit is in metres. Write "{number:g} mm", or "{number:g} m" if that is meant'
+        )
+    return coordinate(value)
+
+
+def kilograms(value: object) -> float:
+    """From `80 g`, `1.2 kg` or `3 lb`."""
+    number, unit = _split(value)
+    if number <= 0 or unit.lower() not in _KILOGRAMS:
+        raise InputError(
+            f'give a mass above zero with its unit, such as "80 g", "1.2 kg" or "3 lb"; not {value!r}'
+        )
+    return number * _KILOGRAMS[unit.lower()]
+
+
+def density(value: object) -> float:
+    """In kg/m³, from `4500`, `4500 kg/m3` or `4.5 g/cm3`."""
+    text, unit = re.fullmatch(r"(?s)(.*?)\s*(?:(kg/m|g/cm)\^?3)?", _text(value)).groups()  # type: ignore[union-attr]
+    if not re.fullmatch(_NUMBER, text) or not 0 < float(text) < math.inf:
+        raise InputError(f'give a density above zero, such as "4500 kg/m3" or "4.5 g/cm3"; not {value!r}')
+    if not unit and float(text) < _LIGHTEST_BARE:
+        raise InputError(
+            f'a density with no unit is in kg/m³. Write "{text} g/cm3", or "{text} kg/m3" if that is meant'
+        )
+    return float(text) * (1e3 if unit == "g/cm" else 1)
+
+
+def complex_number(value: object) -> complex:
+    """From `17`, `17 - 0.35j`, `17-j0.35` or `17-0.35i`."""
+    text = re.sub(rf"[ij]\*?({_NUMBER})$", r"\1j", _text(value).lower().replace(" ", ""))
+    try:
+        number = complex(re.sub(r"i$", "j", text))
+    except ValueError:
+        number = complex(math.nan)
+    if not cmath.isfinite(number):
+        raise InputError(f'{value!r} is not a finite number. Write a complex one in quotes, as "17 - 0.35j"')
+    return number
 
 
 def level(value: object) -> float:

@@ -38,10 +38,12 @@ class Constraints:
             files.path(one.file) for one in (*(table.payload or ()), *(table.keep_out or ())) if one.file
         ]
 
-    def add_to(self, model: Any, mesh: rcs.Mesh) -> None:
-        """Add them ahead of the radar, so that a broken mesh is not solved."""
-        table, quality = self._table, MeshQualityComp(mesh=mesh, longest_edge=self._longest_edge)
-        model.add_subsystem("quality_comp", quality, promotes=["*"])
+    def add_to(self, model: Any, mesh: rcs.Mesh, moves: bool = True) -> None:
+        """Add them ahead of the radar, so that a broken mesh is not solved. Only one that `moves` can break."""
+        table = self._table
+        if moves:
+            quality = MeshQualityComp(mesh=mesh, longest_edge=self._longest_edge)
+            model.add_subsystem("quality_comp", quality, promotes=["*"])
         for one in self._requirements:
             names = [(bounds.output, bounds.name) for bounds in one.bounds]
             model.add_subsystem(f"{names[0][1]}_comp", one.make(mesh=mesh), promotes=["vertices", *names])
@@ -49,13 +51,14 @@ class Constraints:
                 add_bounds(model, bounds)
         for number, limit in enumerate(table.rcs, start=1):
             model.add_constraint(f"rcs_{number}", upper=limit.max)
-        model.add_constraint("area_ratio", lower=table.quality.min_area_ratio)
-        model.add_constraint("opening", lower=table.quality.min_opening)
-        model.add_constraint("stretch", upper=1.0)
+        if moves:
+            model.add_constraint("area_ratio", lower=table.quality.min_area_ratio)
+            model.add_constraint("opening", lower=table.quality.min_opening)
+            model.add_constraint("stretch", upper=1.0)
 
-    def margins(self) -> dict[str, Handling]:
+    def margins(self, moves: bool = True) -> dict[str, Handling]:
         """How far inside each curved bound the optimiser is steered."""
-        found = dict.fromkeys(["area_ratio", "opening", "stretch"], 0.02)
+        found = dict.fromkeys(["area_ratio", "opening", "stretch"] * moves, 0.02)
         found |= {one.name: one.margin for each in self._requirements for one in each.bounds if one.margin}
         found |= {f"rcs_{number + 1}": 0.05 for number in range(len(self._table.rcs))}
         return {name: Handling(margin) for name, margin in found.items()}

@@ -24,7 +24,7 @@ def shortest_wavelength(settings: RadarSettings) -> float:
     return speed_of_light / max(settings.radar.frequency)
 
 
-def radar_group(settings: RadarSettings, mesh: rcs.Mesh) -> MoMGroup:
+def radar_group(settings: RadarSettings, mesh: rcs.Mesh, **options: Any) -> MoMGroup:
     """The objective's sectors give `rcs_objective`, and the constraints' `rcs_1`, `rcs_2`, …, from one solve."""
     objective, limits = settings.objective, settings.constraints.rcs
     looks = [grid_looks(s.theta, s.phi, s.polarization, s.source) for s in (*objective.sector, *limits)]
@@ -44,6 +44,7 @@ def radar_group(settings: RadarSettings, mesh: rcs.Mesh) -> MoMGroup:
         aggregates=aggregates,
         **objective.model_dump(include=_AGGREGATION, exclude_none=True),
         **settings.radar.solver_options(),
+        **options,
     )
 
 

@@ -7,7 +7,7 @@ from mdao_rcs.cases.inputs.case_file import read_tables
 from mdao_rcs.cases.inputs.schema.tables import listed
 
 # For each heading of the report, the tables that it quotes.
-_HEADINGS = {"body": ("body", "monopole"), "variables": ("ffd", "dimensions", "wing")}
+_HEADINGS = {"body": ("body", "monopole"), "variables": ("ffd", "dimensions", "wing", "coating")}
 # A longer list, such as one of points, is only counted.
 _MOST_ITEMS = 6
 
@@ -19,6 +19,7 @@ def stated(path: Path) -> dict[str, list[tuple[str, str]]]:
         heading: [(f"[{name}]", _words(tables[name])) for name in names if name in tables]
         for heading, names in _HEADINGS.items()
     }
+    found["materials"] = [("[[material]]", _words(table)) for table in listed(tables.get("material", []))]
     sectors = listed(tables.get("objective", {}).get("sector", []))
     # The report has the sectors in θ and φ already.
     found["radar"] = [("[objective.sector]", _words(sector)) for sector in sectors if "nose" in sector]

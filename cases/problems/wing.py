@@ -13,6 +13,7 @@ from mdao_rcs.cases.inputs.bodies import Body
 from mdao_rcs.cases.inputs.envelopes import EnvelopeFiles
 from mdao_rcs.cases.inputs.schema.cases import WingSettings
 from mdao_rcs.cases.problems.case import Case, fingerprint
+from mdao_rcs.cases.problems.coatings import Coatings
 from mdao_rcs.cases.problems.constraints import Constraints, add_bounds
 from mdao_rcs.cases.problems.optimizers import check_optimizer, make_driver
 from mdao_rcs.cases.problems.radar import introduce, radar_group, radar_options, shortest_wavelength
@@ -53,6 +54,7 @@ class Wing:
         wavelength = shortest_wavelength(settings)
         files = EnvelopeFiles(path.parent, wavelength / 10)
         constraints = Constraints(settings.constraints, self.body.mesh, wavelength, files, probe=None)
+        coatings = Coatings(settings, self.body.mesh, path.parent)
 
         def build(mesh: Any) -> Any:
             model = wing_model(settings.wing, mesh, self.baseline)
@@ -63,10 +65,11 @@ class Wing:
             for name in HELD:
                 add_bounds(model, Bounds(name, name, 1.0, 1.0, margin=0.0))
             constraints.add_to(model, mesh)
-            model.add_subsystem("radar", radar_group(settings, mesh), promotes=["*"])
+            radar = radar_group(settings, mesh, **coatings.add_to(model, mesh))
+            model.add_subsystem("radar", radar, promotes=["*"])
             return om.Problem(model, make_driver(settings, folder), reports=False)
 
-        handling = constraints.margins()
+        handling = constraints.margins() | coatings.margins()
         if bound is not None:
             handling["rcs_objective"] = Handling(
                 _MARGIN, settings.objective.margin, settings.wing.counts_per_db
@@ -76,7 +79,9 @@ class Wing:
             "target": bound,
             "margin": None,
             "handling": handling,
-            "fingerprint": fingerprint(settings, {"contents": constraints.contents() or None}),
+            "fingerprint": fingerprint(
+                settings, {"contents": constraints.contents() | coatings.contents() or None}
+            ),
         }
         return Case(
             build,

@@ -1,6 +1,6 @@
 """A band's amplitudes and their estimated errors on one mesh, which is not refined."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from mdao_rcs.adaptive.estimate import EstimatedSolution, MeshPair
 from mdao_rcs.adaptive.goal import DEFAULT_FLOOR, Goal
 from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.geometry.mesh import Mesh
+from mdao_rcs.materials.surface_impedance import SurfaceImpedance
 from mdao_rcs.mom.looks import Looks
 from mdao_rcs.parallel.team import Team
 
@@ -24,12 +25,21 @@ def fitted(mesh: Mesh, frequencies: Iterable[float], facets: bool) -> MeshPair:
 
 
 def estimated(
-    meshes: MeshPair, frequencies: Iterable[float], looks: Looks, options: dict[str, Any]
+    meshes: MeshPair,
+    frequencies: Iterable[float],
+    looks: Looks,
+    options: dict[str, Any],
+    impedance_at: Callable[[float], SurfaceImpedance],
 ) -> tuple[Complexes, Floats]:
-    """The amplitudes and their errors, (frequencies, looks), in metres. `options` are all those of `solve`."""
+    """The amplitudes and their errors, (frequencies, looks), in metres.
+
+    `options` are all those of `solve` but its materials. `impedance_at` gives those, on the mesh that was fitted.
+    """
 
     def at(frequency: float) -> tuple[Complexes, Floats]:
-        solution = Team.of(None).make(EstimatedSolution, meshes, frequency, looks, _GOAL, options)
+        solution = Team.of(None).make(
+            EstimatedSolution, meshes, frequency, looks, _GOAL, options, impedance_at(frequency)
+        )
         return solution.amplitude, solution.error
 
     amplitudes, errors = zip(*map(at, frequencies), strict=True)

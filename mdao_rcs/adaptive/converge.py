@@ -16,6 +16,8 @@ from mdao_rcs.geometry.mesh import Mesh, require_mesh
 from mdao_rcs.geometry.refinement.origins import GUESSED, formula_of, surface_name, true_surface
 from mdao_rcs.geometry.refinement.patches import Patches
 from mdao_rcs.inputs import positive
+from mdao_rcs.materials.kinds import Materials
+from mdao_rcs.materials.surface_impedance import surface_impedance
 from mdao_rcs.mom.looks import Looks, require_looks
 from mdao_rcs.mom.operators.choice import checked_solver
 from mdao_rcs.parallel.team import Team
@@ -42,6 +44,7 @@ def converge(
     floor: float = DEFAULT_FLOOR,
     budget: int | None = None,
     facets: bool = False,
+    materials: Materials = None,
     formulation: str = "auto",
     alpha: float | None = None,
     solver: str = "auto",
@@ -57,13 +60,14 @@ def converge(
     facets:   True takes the mesh's flat facets for the body. Otherwise new vertices go onto the built-in shape, the
               CAD model or the mid-side nodes' surface, or else onto a smooth one that keeps the creases
 
-    The other options are those of `solve`. Without a `tolerance`, each solve gets the one that the accuracy needs.
+    The other options are those of `solve`. Each new triangle has the material of the one that it was cut from.
+    Without a `tolerance`, each solve gets the one that the accuracy needs.
     The solution's `mesh` is the last one, and its `error_db` is each look's estimated error.
     """
     options = {"formulation": formulation, "alpha": alpha, "solver": solver, "tolerance": tolerance}
     goal = Goal.of(accuracy, floor)
     for solution in refinements(
-        mesh, frequency, looks, goal, budget, facets, comm, quadrature=quadrature, **options
+        mesh, frequency, looks, goal, budget, facets, comm, materials, quadrature=quadrature, **options
     ):
         last = solution
     return last
@@ -77,6 +81,7 @@ def refinements(
     budget: int | None = None,
     facets: bool = False,
     comm: Any = None,
+    materials: Materials = None,
     **options: Any,
 ) -> Iterator[EstimatedSolution]:
     """Each of the solutions that `converge` goes through."""
@@ -87,10 +92,11 @@ def refinements(
     checked_solver(options["solver"], given_tolerance)
     budget, team = _checked_budget(budget, mesh), Team.of(comm)
     wavelength = speed_of_light / positive("frequency", frequency, "hertz")
+    impedance = surface_impedance(mesh, frequency, materials)
     current = first_mesh(mesh, wavelength, budget, facets)
 
     def solved(adaptive: AdaptiveMesh) -> EstimatedSolution:
-        solution = team.make(EstimatedSolution, adaptive.pair(), frequency, looks, goal, options)
+        solution = team.make(EstimatedSolution, adaptive.pair(), frequency, looks, goal, options, impedance)
         log.info(
             "With %s unknowns the error is up to %.3g dB.", f"{adaptive.mesh.unknowns:,}", solution.worst_db
         )

@@ -1,27 +1,30 @@
 """A solution with an estimate of each look's error, and of where on the mesh that error is made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from mdao_rcs.adaptive.goal import Goal, error_in_db
 from mdao_rcs.adaptive.residuals import Change, change_on_quarters
-from mdao_rcs.arrays import Booleans, Complexes, Floats, runs
+from mdao_rcs.arrays import Booleans, Complexes, Floats, Integers, runs
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.polygons import area_vectors
+from mdao_rcs.materials.kinds import ETA
+from mdao_rcs.materials.surface_impedance import SurfaceImpedance
 from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.looks import Looks
 from mdao_rcs.mom.operators.choice import DEFAULT_TOLERANCE, checked_solver, choose_operator
 from mdao_rcs.mom.operators.protocol import Job
 from mdao_rcs.mom.problem import Problem
 from mdao_rcs.mom.solution import Solution
-from mdao_rcs.mom.surface import Surface
 from mdao_rcs.parallel.team import Team
 
 # An error that falls as hᵖ is 1 / (1 − 2⁻ᵖ) times its change when h is halved. At a free edge p is 1, the least
 # that it can be. On a smooth surface whose facets cut through it, p is about 3.
 _AT_SHARP_EDGES, _ELSEWHERE = 2.0, 8 / 7
+# The least change of the reflection coefficient, from one triangle to the next, that counts as a jump.
+_JUMP = 0.1
 # The estimate is this many times the extrapolated error of the amplitude's size, plus this share of the norm of
 # its complex parts, whose phases and whose cancelling are less sure.
 _MARGIN, _OF_PARTS = 1.1, 0.3
@@ -37,11 +40,15 @@ _LOOKS_TOGETHER = 16
 
 @dataclass(frozen=True)
 class MeshPair:
-    """The mesh to solve, its `quarters`, and which of its triangles, (T,), touch a sharp edge or a tip."""
+    """The mesh to solve, its `quarters`, and which of its triangles, (T,), touch a sharp edge or a tip.
+
+    source: (T,) the triangle of the given mesh that each lies in
+    """
 
     mesh: Mesh
     quarters: Mesh
     singular: Booleans
+    source: Integers
     surface_name: str
 
     @property
@@ -81,12 +88,18 @@ class EstimatedSolution(Solution):
         looks: Looks,
         goal: Goal,
         options: dict[str, Any],
+        impedance: SurfaceImpedance,
     ) -> None:
-        equations = (options[name] for name in ("formulation", "alpha", "quadrature"))
-        job = Job(Equations.of(meshes.quarters, frequency, *equations), np.zeros((0, 6)), team=team)
+        """`impedance` is that of the given mesh."""
+        impedance = impedance.carried(meshes.source)
+        meshes = replace(meshes, singular=meshes.singular | _at_jumps(meshes.mesh, impedance.ohms))
+        formulation, alpha, quadrature = (options[name] for name in ("formulation", "alpha", "quadrature"))
+        of_quarters = impedance.carried(np.arange(len(meshes.quarters.triangles)) // 4)
+        fine = Equations.of(meshes.quarters, frequency, formulation, alpha, quadrature, of_quarters)
+        job = Job(fine, np.zeros((0, 6)), team=team)
         solver = "fft" if job.size > _SMALL else "dense"
         choose_operator(job, solver, None)  # If the estimate cannot fit, say so before the solve.
-        super().__init__(team, meshes.mesh, frequency, looks, **options)
+        super().__init__(team, meshes.mesh, frequency, looks, materials=impedance, **options)
         self._find_adjoints()
 
         strong = _strong_echo(self.mesh, job.equations.wavenumber, self.amplitude)
@@ -112,7 +125,7 @@ class EstimatedSolution(Solution):
 
     def _changes(self, job: Job, solver: str) -> list[Change]:
         fine = job.equations
-        surface = self._team.shared(Surface.of(fine.mesh, fine.wavenumber, fine.alpha, fine.combined))
+        surface = self._team.shared(fine.surface())
         problem, operator = Problem(fine, surface), choose_operator(job, solver, self.fit_tolerance)
         ends = self._derivatives.sources, self._derivatives.receivers
         return [
@@ -142,6 +155,16 @@ class EstimatedSolution(Solution):
         of_currents = at_edges * _normalised(shares * meshes.singular)
         of_currents += elsewhere * _normalised(shares * ~meshes.singular)
         return _normalised(np.array([facets * _normalised(shares * meshes.bends), of_currents]))
+
+
+def _at_jumps(mesh: Mesh, ohms: Complexes) -> Booleans:
+    """(T,) the triangles that touch a jump in impedance, where the current is singular as at a sharp edge."""
+    first, second = (sides // 3 for sides in mesh.topology.neighbours())
+    reflection = (ohms - ETA) / (ohms + ETA)
+    beside = np.concatenate([first, second])[
+        np.tile(np.abs(reflection[first] - reflection[second]) > _JUMP, 2)
+    ]
+    return np.isin(np.arange(len(ohms)), beside)
 
 
 def _normalised(shares: Floats) -> Floats:

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from mdao_rcs.adaptive.estimate import MeshPair
-from mdao_rcs.arrays import Booleans, Floats
+from mdao_rcs.arrays import Booleans, Floats, Integers
 from mdao_rcs.geometry.mesh import Mesh
-from mdao_rcs.geometry.refinement.cuts import Nested, quartered
+from mdao_rcs.geometry.refinement.cuts import Nested, cut, quartered
 from mdao_rcs.geometry.refinement.origins import Formula, Refined
 from mdao_rcs.geometry.refinement.patches import Patches
 from mdao_rcs.geometry.refinement.sharp import Sharp
@@ -24,18 +24,21 @@ class AdaptiveMesh:
 
     base:    the true surface, over a mesh without strips whose vertices lie on it
     widths:  (n,) of the innermost strip at each of those vertices, or infinity
+    source:  (T,) the given mesh's triangle that each of the base's lies in
     formula: if the surface has one, new vertices go onto that and not onto the base's patches
     """
 
     base: Patches
     widths: Floats
+    source: Integers
     surface_name: str
     formula: Formula | None = None
 
     @classmethod
     def on(cls, surface: Patches, surface_name: str, formula: Formula | None = None) -> "AdaptiveMesh":
         """With no strips yet."""
-        return cls(surface.chords(), np.full(len(surface.steps), np.inf), surface_name, formula)
+        widths, source = np.full(len(surface.steps), np.inf), np.arange(len(surface.mesh.triangles))
+        return cls(surface.chords(), widths, source, surface_name, formula)
 
     @cached_property
     def sharp(self) -> Sharp:
@@ -68,7 +71,9 @@ class AdaptiveMesh:
     def pair(self) -> MeshPair:
         """What an estimate of the error needs."""
         singular = np.asarray(self.sharp_corners.any(axis=1))
-        return MeshPair(self.mesh, self.quartered(), singular, self.surface_name)
+        return MeshPair(
+            self.mesh, self.quartered(), singular, self.source[self.strips.source], self.surface_name
+        )
 
     def cut(self, edges: Booleans, widths: Floats) -> "AdaptiveMesh":
         """With these edges of the base halved, (E,), and these widths at its present vertices.
@@ -81,11 +86,14 @@ class AdaptiveMesh:
         longest = sides > _NEARLY * sides.max(axis=1, keepdims=True)
         while (lacks := edges[edge_of].any(axis=1) & ~(edges[edge_of] & longest).any(axis=1)).any():
             edges[edge_of[lacks][longest[lacks]]] = True
-        base = self.base.halved(edges).chords()
+        halved = cut(mesh, np.flatnonzero(edges), np.full(edges.sum(), 0.5))
+        base = self.base.over(halved).chords()
         if self.formula:
             base = Patches.through(base.mesh, *self.formula.steps(base.mesh)).chords()
         between = np.where(self.sharp.edges, widths[mesh.topology.edges].min(axis=1), np.inf)[edges]
-        return replace(self, base=base, widths=np.concatenate([widths, between]))
+        return replace(
+            self, base=base, widths=np.concatenate([widths, between]), source=self.source[halved.source]
+        )
 
     @cached_property
     def _chords(self) -> Patches:

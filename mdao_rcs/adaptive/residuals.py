@@ -111,10 +111,10 @@ def _skeleton(weights: Complexes) -> tuple[Integers, Complexes]:
 
 def _prolongation(coarse: Problem, basis: Basis, fine: Problem, fine_basis: Basis) -> Map:
     """(fine unknowns, coarse unknowns): the same flux across every edge."""
-    halves = basis.test.tocsr()[halves_of(np.argsort(coarse.surface.order))]
-    quarters = kron(eye_array(len(coarse.surface.order)), _TO_QUARTERS, format="csr") @ halves
-    functions = fine_basis.test
-    tested = functions.T @ quarters[halves_of(fine.surface.order)]
+    quarters = kron(eye_array(len(coarse.surface.order)), _TO_QUARTERS, format="csr") @ basis.test
+    triangles, functions = fine.surface.order, fine_basis.test
+    parents = coarse.surface.places[fine.surface.dual[: len(triangles)].astype(int), triangles // 4]
+    tested = functions.T @ quarters.tocsr()[halves_of(4 * parents + triangles % 4)]
     # Functions share a half only at a junction, and the others need no solve.
     gram = csc_array(functions.T @ functions)
     shared = np.flatnonzero(np.diff(gram.indptr) > 1)
@@ -131,4 +131,4 @@ def _owners(fine: Problem, basis: Basis) -> Map:
     functions, order = basis.test, fine.surface.order
     counts = np.diff(functions.indptr)
     entries = np.repeat(1 / counts, counts), order[functions.indices // 3] // 4, functions.indptr
-    return csc_array(entries, shape=(len(order) // 4, basis.size))
+    return csc_array(entries, shape=(len(fine.surface.mesh.triangles) // 4, basis.size))

@@ -31,18 +31,42 @@ FIELDS = {
         lambda body: 1e-7 * body.sensitivity[body.triangles].mean(axis=1),
     ),
 }
+# A body has those of these that are in its `materials`. Triangles without them have the colour of metal.
+MATERIAL_FIELDS = {
+    "thickness": Field("Coating (mm)", "YlOrBr", lambda body: 1e3 * body.materials["thickness"]),
+    "impedance": Field("|Zs| (Ω)", "YlOrBr", lambda body: body.materials["impedance"]),
+    "gram": Field("dB per gram of coating added", "RdBu_r", lambda body: body.materials["gram"]),
+}
+METAL = "#b0bed0"
+
+
+def material_fields(surfaces: Iterable[Surface]) -> list[str]:
+    """Those worth drawing. A thickness says more than its impedance, if it is known wherever there is a material."""
+    every = [surface.materials for surface in surfaces]
+    names = [name for name in MATERIAL_FIELDS if all(name in materials for materials in every)]
+    if "thickness" in names and (np.isnan(every[0]["thickness"]) == np.isnan(every[0]["impedance"])).all():
+        names.remove("impedance")
+    return names
+
+
+def material_limits(field: str, surface: Surface, compared: Iterable[Surface]) -> tuple[float, float]:
+    """As `colour_limits`, for one of `MATERIAL_FIELDS`."""
+    if field == "gram":
+        reach = _typical_peak(MATERIAL_FIELDS[field], surface)
+        return -reach, reach
+    return 0.0, max(float(np.nanmax(MATERIAL_FIELDS[field].values(other))) for other in compared) or 1.0
 
 
 def colour_limits(field: str, surface: Surface, compared: Iterable[Surface]) -> tuple[float, float]:
     """Currents share one scale. A sensitivity in dB grows as the RCS falls, so each body has its own."""
     if field == "sensitivity":
-        reach = _typical_peak(field, surface)
+        reach = _typical_peak(FIELDS[field], surface)
         return -reach, reach
-    return 0.0, max(_typical_peak("magnitude", other) for other in compared)
+    return 0.0, max(_typical_peak(FIELDS["magnitude"], other) for other in compared)
 
 
-def _typical_peak(field: str, surface: Surface) -> float:
+def _typical_peak(field: Field, surface: Surface) -> float:
     """The value that 3% of the area passes: fields are singular at tips and edges."""
     areas = np.linalg.norm(area_vectors(surface.shown.corners), axis=1)
-    values = np.abs(FIELDS[field].values(surface.shown))
-    return float(np.quantile(values, 0.97, weights=areas, method="inverted_cdf")) or 1.0
+    values = np.abs(field.values(surface.shown))
+    return float(np.nanquantile(values, 0.97, weights=areas, method="inverted_cdf")) or 1.0

@@ -1,4 +1,4 @@
-"""The surface of a metal body."""
+"""The surface of a body."""
 
 import copy
 from collections.abc import Mapping
@@ -147,6 +147,13 @@ class Mesh:
         return np.asarray(a & b & c)
 
     @property
+    def whole_source(self) -> Integers:
+        """For each triangle of `whole()`, the one of this mesh that it is, or that it is the image of."""
+        return np.concatenate(
+            [np.arange(len(self.triangles)), np.flatnonzero(~self.in_plane & bool(self.symmetry))]
+        )
+
+    @property
     def seam_sides(self) -> Booleans:
         """(T, 3) the sides at which a triangle meets its own image."""
         a, b, c = self.seam[self.triangles].T
@@ -206,8 +213,7 @@ class Mesh:
         vertices, triangles = self._whole_arrays()
         if self._shared.whole is not None:
             return self._shared.whole.moved(vertices)
-        source = np.concatenate([np.arange(len(self.triangles)), np.flatnonzero(~self.in_plane)])
-        self._shared.whole = Mesh(vertices, triangles, regions=carried(self._regions, source))
+        self._shared.whole = Mesh(vertices, triangles, regions=carried(self._regions, self.whole_source))
         return self._shared.whole
 
     def _orient(self) -> None:

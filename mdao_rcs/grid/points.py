@@ -4,18 +4,18 @@ import numpy as np
 
 from mdao_rcs.arrays import Floats, Integers, Numbers
 from mdao_rcs.grid import stencil
-from mdao_rcs.grid.lattice import COMPONENTS, Lattice
+from mdao_rcs.grid.lattice import Lattice
 from mdao_rcs.resources import Map
 
 
 class Points:
-    """Each has 4 channels, for the nodes' vector and scalar. With `curl` it has 3 more, for that vector's curl."""
+    """Each has 4, 7 or 10 channels: the nodes' vector and scalar, that vector's curl, and that scalar's gradient."""
 
-    def __init__(self, lattice: Lattice, positions: Floats, curl: bool) -> None:
+    def __init__(self, lattice: Lattice, positions: Floats, channels: int) -> None:
         window = lattice.window
-        self._lattice, self.channels = lattice, COMPONENTS + 3 * curl
+        self._lattice, self.channels = lattice, channels
         self._spread, self._gather = (
-            stencil.compiled(gathers, curl, window, lattice.real.name) for gathers in (False, True)
+            stencil.compiled(gathers, channels, window, lattice.real.name) for gathers in (False, True)
         )
         place = (positions - lattice.origin) / lattice.spacing - (window.width / 2 - 1)
         first = np.floor(place).astype(np.int64)

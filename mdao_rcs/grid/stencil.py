@@ -1,17 +1,18 @@
 """The machine code that spreads points onto a grid and gathers from it.
 
-A node holds four complex numbers, a vector and a scalar. A point has those four channels, and may have three more
-for the vector's curl, which takes the window's slope.
+A node holds four complex numbers, a vector and a scalar. A point has those four channels. It may have three more
+for the vector's curl, and after those three for the scalar's gradient. Both take the window's slope.
 
     values   (nodes · 8) reals              steps    (2,) nodes to a step along the first two axes
     series   (3, 2, terms, lanes)           for each axis, the window and its slope, from `Window.series`
     corners  (n,) each point's first node   offsets  (n, 3) its t along each axis
-    channels (n, 8 or 14) reals
+    channels (n, 8, 14 or 20) reals
 """
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import chain
 from typing import Any
 
 import numba
@@ -26,19 +27,21 @@ from mdao_rcs.grid.window import Window
 
 # Component c of the curl is ∂F[c + 2]/∂x[c + 1] − ∂F[c + 1]/∂x[c + 2]: (axis, component of F, sign) for each term.
 _CURL = [[((c + 1) % 3, (c + 2) % 3, 1), ((c + 2) % 3, (c + 1) % 3, -1)] for c in range(3)]
+_GRADIENT = [[(axis, 3, 1)] for axis in range(3)]
+_Terms = Sequence[Sequence[tuple[int, int, int]]]
 
 
 @cache
-def compiled(gathers: bool, curl: bool, window: Window, real: str) -> Any:
+def compiled(gathers: bool, channels: int, window: Window, real: str) -> Any:
     """loop(chosen, values, steps, series, corners, offsets, channels), over the points of those indices.
 
     It sets their channels from the values, or its transpose adds their channels to the values.
     """
-    key = f"{gathers:d} {curl:d} {window.width} {window.lanes} {window.terms}"
+    key = f"{gathers:d} {channels} {window.width} {window.lanes} {window.terms}"
 
-    def loop(chosen: Any, values: Any, steps: Any, series: Any, corners: Any, t: Any, channels: Any) -> None:
+    def loop(chosen: Any, values: Any, steps: Any, series: Any, corners: Any, t: Any, own: Any) -> None:
         for n in chosen:
-            _write_point(key, n, corners[n], steps[0], steps[1], values, series, t, channels)
+            _write_point(key, n, corners[n], steps[0], steps[1], values, series, t, own)
 
     loop.__qualname__ = f"stencil_{key.replace(' ', '_')}_{real}"
     integers, reals = "int64[::1]", f"{real}[:, ::1]"
@@ -52,9 +55,9 @@ def _write_point(
 ) -> Any:
     def write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         announce_compiling()
-        gathers, curl, *sizes = map(int, key.literal_value.split())
+        gathers, channels, *sizes = map(int, key.literal_value.split())
         arrays = Reals.of_arrays(context, builder, signature.args[5:], arguments[5:])
-        point = _Point(builder, bool(curl), sizes, arguments[1:5], arrays)
+        point = _Point(builder, channels, sizes, arguments[1:5], arrays)
         (point.gather if gathers else point.spread)()
         return context.get_dummy_value()
 
@@ -65,11 +68,12 @@ class _Point:
     """Writes the code for one point. The window is a product over the axes, so they are summed one at a time."""
 
     def __init__(
-        self, builder: Any, curl: bool, sizes: Sequence[int], indices: Sequence[Any], arrays: Sequence[Reals]
+        self, builder: Any, count: int, sizes: Sequence[int], indices: Sequence[Any], arrays: Sequence[Reals]
     ) -> None:
         (n, corner, self._plane, self._row), (values, series, offsets, channels) = indices, arrays
-        self._builder, self._curl, (self._width, lanes, terms) = builder, curl, sizes
-        self._values, self._channels = values.at(corner, NODE), channels.at(n, NODE + 6 * curl)
+        self._builder, (self._width, lanes, terms) = builder, sizes
+        self._derivatives = [_CURL, _GRADIENT][: (2 * count - NODE) // 6]
+        self._values, self._channels = values.at(corner, NODE), channels.at(n, 2 * count)
         self._weights = [[values.scratch(lanes) for _ in range(2)] for _ in range(3)]
         for axis in range(3):
             t = offsets.at(n, 3).at(axis).repeated(lanes)
@@ -80,7 +84,7 @@ class _Point:
                 self._weights[axis][slope].store(weights)
 
     def gather(self) -> None:
-        """Sums that only the curl needs are written in any case. LLVM drops them if they are not stored."""
+        """Sums that only the derivatives need are written in any case. LLVM drops them if they are not stored."""
         value, *slopes = (Sum(self._values.load()) for _ in range(4))
         with self._each_plane() as (a, rows):
             loaded = [[node.load() for node in row] for row in rows]
@@ -92,16 +96,15 @@ class _Point:
             slopes[2].add(self._weighted(sloped, 1, 0) * self._weight(0, 0, a))
 
         self._channels.store(value.total)
-        for c, terms in enumerate(_CURL if self._curl else []):
-            first, second = (slopes[axis].total.picked([2 * f, 2 * f + 1]) * sign for axis, f, sign in terms)
-            self._channels.at(NODE + 2 * c).store(first + second)
+        for c, terms in enumerate(chain(*self._derivatives)):
+            first, *rest = (slopes[axis].total.picked([2 * f, 2 * f + 1]) * sign for axis, f, sign in terms)
+            self._channels.at(NODE + 2 * c).store(sum(rest, first))
 
     def spread(self) -> None:
         value = self._channels.load()
-        # The last eight of a point's reals end with the curl's six.
-        dipoles: list[Any] = [
-            _dipoles(self._channels.at(6).load(), n) if self._curl else 0.0 for n in range(3)
-        ]
+        # Each register of eight reals ends with a derivative's six.
+        moments = [(self._channels.at(6 * n).load(), terms) for n, terms in enumerate(self._derivatives, 1)]
+        dipoles: list[Any] = [sum((_dipoles(*each, axis) for each in moments), 0.0) for axis in range(3)]
         with self._each_plane() as (a, rows):
             plane = value * self._weight(0, 0, a) + dipoles[0] * self._weight(0, 1, a)
             second, third = (dipole * self._weight(0, 0, a) for dipole in dipoles[1:])
@@ -128,10 +131,10 @@ class _Point:
         return total
 
 
-def _dipoles(moment: Lanes, axis: int) -> Lanes:
-    """The transpose of the curl: the node that the window's slope along one axis spreads."""
+def _dipoles(moment: Lanes, derivative: _Terms, axis: int) -> Lanes:
+    """The transpose of the curl or the gradient: the node that the window's slope along one axis spreads."""
     lanes, signs = [0] * NODE, [0] * NODE
-    for c, terms in enumerate(_CURL):
+    for c, terms in enumerate(derivative):
         for along, component, sign in terms:
             if along == axis:
                 pair = slice(2 * component, 2 * component + 2)

@@ -8,7 +8,7 @@ from scipy.constants import speed_of_light
 
 from mdao_rcs.arrays import Floats, Numbers
 from mdao_rcs.inputs import positive, positives
-from mdao_rcs.mom.problem import ETA
+from mdao_rcs.materials.kinds import ETA
 
 
 @dataclass(frozen=True)

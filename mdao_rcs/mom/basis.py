@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csc_array, vstack
+from scipy.sparse import csc_array, diags_array, vstack
 
-from mdao_rcs.arrays import Floats, Integers, Map
+from mdao_rcs.arrays import Booleans, Floats, Integers, Map
+from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.mom.surface import Surface
+from mdao_rcs.physics.triangle import LOADING
 
 EVEN, ODD = 1, -1
 
@@ -15,7 +17,7 @@ EVEN, ODD = 1, -1
 class Basis:
     """N Rao-Wilton-Glisson functions, as signed sums of half functions; number 3t + i is record t's i-th.
 
-    test:    (3T, N) on the mesh's own triangles
+    test:    (3R, N) on the surface's own records
     source:  (3S, N) the same, continued onto a half model's images with the basis's parity
     centres: (N, 3) the middle of each function's edge
     """
@@ -42,32 +44,42 @@ class Basis:
 
     @classmethod
     def of(cls, surface: Surface, parity: int = EVEN) -> "Basis":
-        """An edge of k triangles carries k − 1 functions, each out of one triangle and into another.
+        """The electric current has this parity. The magnetic one is an axial vector, and so has the other.
 
-        Even currents run along a half model's seam, as along a free edge. Odd currents cross it into their
-        own image, so there a half function is whole, and they vanish on triangles that lie in the plane.
+        A function whose material's term is large is scaled down, which keeps Z's rows of one size.
         """
-        mesh = surface.mesh
-        if parity == EVEN:
-            plus, minus = mesh.topology.neighbours()
-        else:
-            plus, minus = mesh.topology.neighbours(~mesh.seam_sides & ~mesh.in_plane[:, None])
-            plus = np.concatenate([plus, np.flatnonzero(mesh.seam_sides)])
-
-        place = np.argsort(surface.order)
-        halves = np.concatenate([plus, minus])
-        halves = 3 * place[halves // 3] + halves % 3
+        mesh, places = surface.mesh, surface.places
+        electric, magnetic = sides_of(mesh, parity, places[0] >= 0), sides_of(mesh, -parity, places[1] >= 0)
+        plus, minus = np.hstack([electric, magnetic])
+        dual = np.repeat([0, 1], [electric.shape[1], magnetic.shape[1]])
         # Numbered along the triangles' order, a run of unknowns needs few triangles beyond its own.
-        ranked = np.argsort(halves[: len(plus)], kind="stable")
-        number = np.argsort(ranked)
-        signs = np.repeat([1.0, -1.0], [len(plus), len(minus)])
-        test = csc_array(
-            (signs, (halves, np.concatenate([number, number[: len(minus)]]))),
-            shape=(3 * len(place), len(plus)),
-        )
-        source = vstack([test, parity * test], format="csc") if mesh.symmetry else test
-        edges = mesh.topology.edges[mesh.topology.edge_of.ravel()[plus[ranked]]]
+        ranked = np.argsort(3 * places[0, plus // 3] + plus % 3, kind="stable")
+        sides, dual = np.array([plus, minus])[:, ranked], dual[ranked]
+
+        is_there, records = sides >= 0, places[dual, sides // 3]
+        loading = np.linalg.norm(surface.records[:, LOADING].real, axis=1)
+        signs = np.array([[1.0], [-1.0]]) / np.sqrt((loading[records] * is_there).max(axis=0).clip(min=1))
+        entries = (3 * records + sides % 3)[is_there], np.nonzero(is_there)[1]
+        source = test = csc_array((signs[is_there], entries), shape=(3 * len(surface.order), len(dual)))
+        if mesh.symmetry:
+            source = vstack([test, test @ diags_array(parity * (1.0 - 2 * dual))], format="csc")
+        edges = mesh.topology.edges[mesh.topology.edge_of.ravel()[sides[0]]]
         return cls(parity, test, source, mesh.vertices.real[edges].mean(axis=1))
+
+
+def sides_of(mesh: Mesh, parity: int, chosen: Booleans) -> Integers:
+    """(2, functions): the side that each function on the chosen triangles, (T,), leaves and the one that it enters.
+
+    An edge of k triangles carries k − 1 functions. Even currents run along a half model's seam, as along a free
+    edge. Odd currents cross it into their own image, so there a half function is whole, and the second side is -1.
+    They vanish on triangles that lie in the plane.
+    """
+    sides = np.repeat(chosen[:, None], 3, axis=1)
+    if parity == EVEN or not mesh.symmetry:
+        return np.array(mesh.topology.neighbours(sides))
+    inner = mesh.topology.neighbours(sides & ~mesh.seam_sides & ~mesh.in_plane[:, None])
+    crossing = np.flatnonzero(sides & mesh.seam_sides)
+    return np.hstack([inner, [crossing, np.full(len(crossing), -1)]])
 
 
 def halves_of(records: Integers) -> Integers:

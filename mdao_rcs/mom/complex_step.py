@@ -1,4 +1,4 @@
-"""The solve on complex vertices, frequency or angles. It runs the formulas of `solve`, and no derivative code.
+"""The solve under a complex step of any variable. It runs the formulas of `solve`, and no derivative code.
 
 Every quantity is then u₀ + i u₁, where i is the step's unit, and u₀ and u₁ are each complex in the fields' j.
 The two are kept apart as planes, since mixing i with j would lose a step of 1e-40 in round-off.
@@ -16,6 +16,10 @@ from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh, require_mesh
 from mdao_rcs.inputs import finite, one_of, positive
 from mdao_rcs.linalg.lu import LU
+from mdao_rcs.materials.covering import Covering
+from mdao_rcs.materials.kinds import Materials
+from mdao_rcs.materials.surface_impedance import SurfaceImpedance, surface_impedance
+from mdao_rcs.materials.values import for_triangles, per_triangle
 from mdao_rcs.mom.angles import stepped_ends
 from mdao_rcs.mom.antennas import Antennas
 from mdao_rcs.mom.basis import Basis
@@ -46,6 +50,7 @@ def complex_step(
     frequency: float,
     looks: Looks,
     *,
+    materials: Materials | Covering | SurfaceImpedance = None,
     formulation: str = "auto",
     alpha: float | None = None,
     quadrature: str = "standard",
@@ -54,18 +59,25 @@ def complex_step(
     """`solve`, for a mesh with complex vertices such as `mesh.moved(mesh.vertices + 1e-30j * direction)`.
 
     steps: the imaginary parts of the frequency in hertz and of angles in degrees, such as {"pitch": 1e-30}. They
-           have the names that `Solution.derivative` lists, and an angle's is one number or one a look
+           have the names that `Solution.derivative` lists, and an angle's is one number or one a look.
+           "impedance" is one complex number of ohms, or one a triangle. A `Coating` takes a complex thickness itself
     """
     require_mesh(mesh)
     require_looks(looks)
-    steps = {one_of("a step's name", name, VARIABLES): step for name, step in (steps or {}).items()}
+    steps = {
+        one_of("a step's name", name, (*VARIABLES, "impedance")): step for name, step in (steps or {}).items()
+    }
     hertz, factor = finite("the step of frequency", steps.pop("frequency", 0.0)), 1 + 0j
     if hertz.size != 1:
         raise InputError(f"the step of frequency must be one number, not {hertz.size}")
+    ohms = per_triangle("step of impedance", steps.pop("impedance", 0.0))
+    impedance = surface_impedance(mesh, frequency, materials, hertz.item())
+    impedance = impedance.stepped(for_triangles("step of impedance", ohms, len(mesh.triangles)))
     if hertz.any():
         mesh, factor = Similarity(mesh, positive("frequency", frequency, "hertz")).stepped(hertz.item())
     sources, receivers = stepped_ends(looks, steps)
-    problem = stepped_problem(Equations.of(mesh, frequency, formulation, alpha, quadrature), len(looks))
+    equations = Equations.of(mesh, frequency, formulation, alpha, quadrature, impedance)
+    problem = stepped_problem(equations, len(looks))
     amplitude = np.zeros((2, len(looks)), dtype=complex)
     for basis in problem.bases(sources.waves):
         x = solve_stepped(problem, basis, _tested(partial(Problem.excitation, basis=basis), problem, sources))
@@ -92,7 +104,7 @@ def _tested(test: Callable[..., Complexes], problem: Problem, antennas: Antennas
 
 def stepped_problem(equations: Equations, columns: int) -> Problem:
     """The problem on complex records, if there is room to solve it for so many right-hand sides."""
-    _check_room(equations.mesh.unknowns, 2, columns)
+    _check_room(equations.unknowns, 2, columns)
     return Problem.of(equations).stepped()
 
 

@@ -13,9 +13,10 @@ from typing import Protocol
 import numpy as np
 from scipy.sparse import vstack
 
-from mdao_rcs.arrays import Complexes, Floats, runs
+from mdao_rcs.arrays import Complexes, Floats, Map, runs
 from mdao_rcs.linalg.low_rank import LowRank, skeleton_of_products
 from mdao_rcs.mom.basis import Basis
+from mdao_rcs.mom.material_terms import MaterialTerm
 from mdao_rcs.mom.operators.protocol import Batches, Operator
 from mdao_rcs.mom.problem import Problem
 from mdao_rcs.mom.wave_terms import WaveTerm
@@ -63,18 +64,13 @@ class Derivatives:
         """The gradient of Re Σ weights · cᵀx with respect to the vertices, (n, 3): one sweep for all looks."""
         surface = self.problem.surface
         bars = self._team.summed(np.add(*(term.gradient(weights) for term in self.wave_terms())))
-        forms = self._team.shared([self._seeds(system, weights) for system in self.systems])
+        forms = self._forms_of_sum(weights)
         return surface.to_vertices(bars - self.operator.gradient(self.problem, self._on_halves(forms)))
 
     def forward(self, directions: Floats) -> Complexes:
         """The change of each look's cᵀx, (D, looks), as the vertices move along directions, (D, n, 3)."""
         surface, terms = self.problem.surface, self.wave_terms()
-        factors = [(system.adjoints().weights, system.currents.weights) for system in self.systems]
-        skeletons = self._team.shared(
-            [skeleton_of_products(*pair, self.operator.rank_tolerance) for pair in factors]
-        )
-        forms = [(a[:, chosen], b[:, chosen]) for (a, b), (chosen, _) in zip(factors, skeletons, strict=True)]
-        to_looks = vstack([mixes for _, mixes in skeletons])
+        forms, to_looks = self._forms_of_looks()
         result = np.zeros((len(directions), len(self.sources)), dtype=complex)
         for run in runs(len(directions), _DIRECTIONS):
             changes = surface.to_records(directions[run])
@@ -82,6 +78,19 @@ class Derivatives:
             if to_looks.shape[0]:
                 result[run] -= self.operator.tangent(self.problem, changes, self._on_halves(forms)) @ to_looks
         return result
+
+    def impedance_backward(self, weights: Complexes) -> Complexes:
+        """The derivative of Σ weights · cᵀx by each triangle's impedance, (T,). Z alone depends on that."""
+        term, slopes = MaterialTerm(self.problem), np.zeros(len(self.problem.surface.mesh.triangles), complex)
+        for left, right in self._on_halves(self._forms_of_sum(weights)):
+            np.subtract.at(slopes, term.triangles, term.slopes(left, right).sum(axis=1))
+        return slopes
+
+    def impedance_forward(self, directions: Complexes) -> Complexes:
+        """The change of each look's cᵀx, (D, looks), as the impedances change along directions, (D, T)."""
+        term, (forms, to_looks) = MaterialTerm(self.problem), self._forms_of_looks()
+        changes = [-directions[:, term.triangles] @ term.slopes(*sides) for sides in self._on_halves(forms)]
+        return np.asarray(np.hstack([directions[:, :0], *changes]) @ to_looks)
 
     def wave_terms(self) -> tuple[WaveTerm, WaveTerm]:
         """ψᵀV and cᵀx."""
@@ -94,6 +103,19 @@ class Derivatives:
     @property
     def _team(self) -> Team:
         return self.systems[0].rows.team
+
+    def _forms_of_sum(self, weights: Complexes) -> Forms:
+        """Those that add up to Σ weights · ψᵀZ x."""
+        return self._team.shared([self._seeds(system, weights) for system in self.systems])
+
+    def _forms_of_looks(self) -> tuple[Forms, Map]:
+        """A few looks' ψᵀZ x, and the mixes, (forms, looks), that make every look's from those."""
+        factors = [(system.adjoints().weights, system.currents.weights) for system in self.systems]
+        skeletons = self._team.shared(
+            [skeleton_of_products(*pair, self.operator.rank_tolerance) for pair in factors]
+        )
+        forms = [(a[:, chosen], b[:, chosen]) for (a, b), (chosen, _) in zip(factors, skeletons, strict=True)]
+        return forms, vstack([mixes for _, mixes in skeletons])
 
     def _seeds(self, system: Solved, weights: Complexes) -> tuple[Complexes, Complexes]:
         """Factors of Σ weights · ψ xᵀ, as narrow as its rank."""

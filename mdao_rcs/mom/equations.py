@@ -1,6 +1,7 @@
 """Which equations a body gets at a frequency. This is checked and cheap, so a job can be planned from it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Real
 
 import numpy as np
@@ -10,9 +11,15 @@ from mdao_rcs.arrays import Booleans, Numbers
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh, require_mesh
 from mdao_rcs.inputs import one_of, positive
-from mdao_rcs.mom.basis import EVEN, ODD
+from mdao_rcs.materials.bicomplex import Bicomplex
+from mdao_rcs.materials.covering import Covering
+from mdao_rcs.materials.kinds import Materials
+from mdao_rcs.materials.surface_impedance import SurfaceImpedance, surface_impedance
+from mdao_rcs.mom.basis import EVEN, ODD, sides_of
 from mdao_rcs.mom.limits import check_resolution
 from mdao_rcs.mom.quadrature import QUADRATURES, Quadrature
+from mdao_rcs.mom.surface import Surface
+from mdao_rcs.physics.pair import Block
 
 FORMULATIONS = ("auto", "cfie", "efie")
 # More MFIE would cost accuracy on thin bodies, and less would cost iterations: see docs/method.md.
@@ -21,13 +28,17 @@ DEFAULT_ALPHA = 0.95
 
 @dataclass(frozen=True)
 class Equations:
-    """Z = α·EFIE + (1 − α)·η·MFIE on the `combined` triangles, (T,), and α·EFIE on the others."""
+    """Z = α·EFIE + (1 − α)·η·MFIE on the `combined` triangles, (T,), and α·EFIE on the others.
+
+    Where the body is coated there is a magnetic current too, which has the dual of the same equations.
+    """
 
     mesh: Mesh
     wavenumber: float
     alpha: float
     combined: Booleans
     quadrature: Quadrature
+    impedance: SurfaceImpedance
 
     @classmethod
     def of(
@@ -37,24 +48,45 @@ class Equations:
         formulation: str = "auto",
         alpha: float | None = None,
         quadrature: str = "standard",
+        impedance: SurfaceImpedance | None = None,
     ) -> "Equations":
+        """Without an `impedance`, the body is bare metal."""
         require_mesh(mesh)
         wavelength = speed_of_light / positive("frequency", frequency, "hertz")
         rules = QUADRATURES[one_of("quadrature", quadrature, QUADRATURES)]
-        alpha, combined = choose_equations(mesh, formulation, alpha)
+        impedance = surface_impedance(mesh, frequency, impedance)
+        alpha, combined = choose_equations(mesh, formulation, alpha, impedance)
         if not mesh.unknowns:
             raise InputError(
                 "no two triangles share an edge, so no current can flow. Weld the mesh's vertices"
             )
         check_resolution(mesh, wavelength, combined=alpha < 1)
-        return cls(mesh, 2 * np.pi / wavelength, alpha, combined, rules)
+        return cls(mesh, 2 * np.pi / wavelength, alpha, combined, rules, impedance)
 
     @classmethod
-    def for_estimate(cls, mesh: Mesh, wavelength: float) -> "Equations":
-        """The default ones, with no check of the mesh: for a job's memory, not for its solve."""
-        return cls(
-            mesh, 2 * np.pi / wavelength, *choose_equations(mesh, "auto", None), QUADRATURES["standard"]
-        )
+    def for_estimate(
+        cls, mesh: Mesh, wavelength: float, materials: Materials | Covering = None
+    ) -> "Equations":
+        """The default ones, with no check of the mesh and no material's value: for a job's memory alone."""
+        covering = materials if isinstance(materials, Covering) else Covering.of(mesh, materials)
+        impedance = SurfaceImpedance.given(covering, Bicomplex(0.0))
+        chosen = choose_equations(mesh, "auto", None, impedance)
+        return cls(mesh, 2 * np.pi / wavelength, *chosen, QUADRATURES["standard"], impedance)
+
+    @cached_property
+    def unknowns(self) -> int:
+        """The order of the largest system, or for a coated half model a little more."""
+        coated = self.impedance.coated
+        return self.mesh.unknowns + (sides_of(self.mesh, ODD, coated).shape[1] if coated.any() else 0)
+
+    @property
+    def blocks(self) -> list[Block]:
+        """Those that Z has."""
+        direct, cross = (Block(not self.symmetric, is_cross) for is_cross in (False, True))
+        return [direct, cross] if self.impedance.coated.any() else [direct]
+
+    def surface(self) -> Surface:
+        return Surface.of(self.mesh, self.wavenumber, self.alpha, self.combined, self.impedance)
 
     @property
     def symmetric(self) -> bool:
@@ -70,8 +102,10 @@ class Equations:
         return [parity for parity in excited if leaves_plane or excited[parity]]
 
 
-def choose_equations(mesh: Mesh, formulation: str, alpha: float | None) -> tuple[float, Booleans]:
-    """α, which is 1 for the EFIE alone, and the triangles that test the MFIE too. Only topology decides."""
+def choose_equations(
+    mesh: Mesh, formulation: str, alpha: float | None, impedance: SurfaceImpedance
+) -> tuple[float, Booleans]:
+    """α, which is 1 for the EFIE alone, and the triangles that test the MFIE too. Topology and regions decide."""
     formulation = one_of("formulation", formulation, FORMULATIONS)
     if alpha is not None and (isinstance(alpha, bool) or not isinstance(alpha, Real) or not 0 <= alpha <= 1):
         raise InputError(f"alpha, the EFIE's share of the CFIE, must be a number from 0 to 1, not {alpha!r}")
@@ -82,9 +116,15 @@ def choose_equations(mesh: Mesh, formulation: str, alpha: float | None) -> tuple
             f"the CFIE needs a closed surface, but {np.sum(~mesh.closed):,} of {len(mesh.closed):,} triangles "
             'lie on open sheets or inner walls. Close the surface, or use formulation="auto" or "efie"'
         )
-    # The MFIE holds on closed parts only. It stays off their junctions too, whose unknowns reach onto fins.
+    if formulation == "cfie" and not impedance.opaque.all():
+        raise InputError(
+            'the CFIE needs a body that no field enters, but a ResistiveSheet lets it in. Use formulation="auto"'
+        )
+    if alpha == 0 and impedance.covered.any():
+        raise InputError("alpha=0 leaves out the equation that holds the materials. Use an alpha above 0")
+    # The MFIE holds on opaque parts only. It stays off their junctions too, whose unknowns reach onto fins.
     valence = mesh.topology.valence[mesh.topology.edge_of] + mesh.seam_sides
-    combined = mesh.closed & (valence == 2).all(axis=1) & (formulation != "efie")
+    combined = mesh.closed & impedance.opaque & (valence == 2).all(axis=1) & (formulation != "efie")
     if not combined.any():
         return 1.0, combined
     if alpha == 0 and not combined.all():

@@ -1,18 +1,21 @@
 """A complex matrix that is never held whole: kernels summed over rules, for rows against triangles."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from mdao_rcs.arrays import Floats, Integers, runs
-from mdao_rcs.codegen.compiler import Mode, across_lanes, aligned, compiled
+from mdao_rcs.codegen.compiler import Mode, across_lanes, aligned, compiled, into_lanes, out_of_lanes
 from mdao_rcs.codegen.lanes import WIDTH
 from mdao_rcs.codegen.loops import Kernel
 from mdao_rcs.mom.quadrature import Quadrature
 from mdao_rcs.physics import pair
+from mdao_rcs.physics.local import LOCAL, STEPPED_LOCAL
+from mdao_rcs.physics.pair import Block
 from mdao_rcs.physics.split import Split
+from mdao_rcs.physics.triangle import COORDINATES
 from mdao_rcs.physics.wave import PLANE_WAVE
 
 # Numbers in a tile: few enough to stay in a core's cache, and enough to hide the cost of a call.
@@ -30,17 +33,22 @@ class Integral:
     height: int
 
     @classmethod
-    def impedance(cls, quadrature: Quadrature, symmetric: bool) -> "Integral":
-        regular, singular = pair.EFIE if symmetric else pair.CFIE
-        return cls(((regular, quadrature.regular), (singular, quadrature.singular)), height=3)
+    def impedance(
+        cls, quadrature: Quadrature, blocks: Iterable[Block], split: Split | None = None
+    ) -> "Integral":
+        """These blocks of Z. With a split, its short-range part takes the place of the Green's function."""
+        rules: dict[pair.Term, Floats] = {pair.regular: quadrature.regular}
+        if split is not None:
+            constants = np.tile([split.cutoff, quadrature.reach, *split.series], (len(quadrature.regular), 1))
+            rules = {pair.short_range: np.hstack([quadrature.regular, constants])}
+        rules[pair.singular] = quadrature.singular
+        return cls(
+            tuple((pair.kernel(term, block), rules[term]) for block in blocks for term in rules), height=3
+        )
 
-    @classmethod
-    def short_range(cls, quadrature: Quadrature, symmetric: bool, split: Split) -> "Integral":
-        """The impedance with the split's short-range part in the place of the Green's function."""
-        constants = [split.cutoff, quadrature.reach, *split.series]
-        rule = np.hstack([quadrature.regular, np.tile(constants, (len(quadrature.regular), 1))])
-        kernel = pair.SHORT_RANGE_EFIE if symmetric else pair.SHORT_RANGE_CFIE
-        return cls(((kernel, rule), cls.impedance(quadrature, symmetric).terms[1]), height=3)
+    def with_materials(self, is_stepped: bool) -> "Integral":
+        """With the term that is local to each triangle."""
+        return replace(self, terms=(*self.terms, (STEPPED_LOCAL if is_stepped else LOCAL, np.zeros((1, 0)))))
 
     @classmethod
     def plane_wave(cls, quadrature: Quadrature) -> "Integral":
@@ -77,6 +85,20 @@ class Integral:
     @cached_property
     def _rules(self) -> list[Floats]:
         return [across_lanes(rule) for _, rule in self.terms]
+
+
+def at_each_record(
+    kernel: Kernel, mode: Mode, rows: Floats, records: Floats, table: Floats
+) -> tuple[Floats, Floats]:
+    """A kernel of single triangles, in one mode: its table, (records, rows, A, B), and the records' gradient.
+
+    `table` is zeros for the values, and the seeds for the adjoint.
+    """
+    columns, none = into_lanes(records), np.zeros((1, 1, 0, WIDTH))
+    bars = aligned((len(columns), 1, COORDINATES, WIDTH))
+    tile = np.ascontiguousarray(np.moveaxis(into_lanes(table, "constant"), 0, 2))
+    compiled(kernel, mode)(across_lanes(rows), columns, none[0], none, bars, tile[None])
+    return out_of_lanes(np.moveaxis(tile, 2, 0), len(table)), out_of_lanes(bars[:, 0], len(table))
 
 
 def slots(halves: Integers) -> Integers:

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.constants import mu_0, speed_of_light
 from scipy.sparse import csc_array, eye_array
 
 from mdao_rcs.arrays import Complexes, Floats, Integers, Numbers, runs
@@ -15,9 +14,9 @@ from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.integral import Integral
 from mdao_rcs.mom.surface import Surface
 from mdao_rcs.mom.waves import linear_parts
+from mdao_rcs.physics.split import Split
 from mdao_rcs.resources import in_threads
 
-ETA = mu_0 * speed_of_light
 _ALL = slice(None)
 _TESTED_TOGETHER = 4096
 
@@ -36,9 +35,7 @@ class Problem:
     def of(cls, equations: Equations) -> "Problem":
         """Every solve begins here, so this is where the body's faults are warned of."""
         warn_of_faults(equations.mesh)
-        return cls(
-            equations, Surface.of(equations.mesh, equations.wavenumber, equations.alpha, equations.combined)
-        )
+        return cls(equations, equations.surface())
 
     def __reduce__(self) -> tuple[type["Problem"], tuple[Equations, Surface]]:
         """A copy makes its own integrals, since compiled code is looked up by the kernels themselves."""
@@ -50,7 +47,14 @@ class Problem:
 
     @cached_property
     def impedance(self) -> Integral:
-        return Integral.impedance(self.equations.quadrature, self.symmetric)
+        return self.impedance_within(None)
+
+    def impedance_within(self, split: Split | None) -> Integral:
+        """Z, with the split's short-range part in the place of the Green's function if there is a split."""
+        integral = Integral.impedance(self.equations.quadrature, self.equations.blocks, split)
+        if not self.equations.impedance.covered.any():
+            return integral
+        return integral.with_materials(is_stepped=np.iscomplexobj(self.surface.records))
 
     @cached_property
     def plane_wave(self) -> Integral:

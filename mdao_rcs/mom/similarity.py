@@ -1,9 +1,9 @@
-"""How an amplitude depends on frequency. A perfect conductor has no length of its own, so
+"""How an amplitude depends on frequency. At fixed surface impedances a body has no length but its size, so
 
     amplitude(s f, X) = amplitude(f, s X) / s,
 
 and a change of frequency is a stretch of the vertices X. That holds for the discrete equations too, since the
-kernels see kX alone. It is the only place that assumes so: a material would add its own term here.
+kernels see kX alone. Impedances that change with frequency add a term of their own.
 """
 
 from dataclasses import dataclass

@@ -1,5 +1,6 @@
 """Solve a body at one frequency, and ask the solution for its RCS, currents and derivatives."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from threading import Lock
 from typing import Any
@@ -8,24 +9,29 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import eye_array
 
-from mdao_rcs.arrays import Complexes, Floats
+from mdao_rcs.arrays import Complexes, Floats, Numbers
 from mdao_rcs.decibels import decibels
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.inputs import finite, one_of
+from mdao_rcs.materials.covering import Covering
+from mdao_rcs.materials.kinds import ETA, Materials
+from mdao_rcs.materials.surface_impedance import SurfaceImpedance, surface_impedance
 from mdao_rcs.mom.angles import ANGLES, axes_of
 from mdao_rcs.mom.antennas import Antennas
 from mdao_rcs.mom.derivatives import Derivatives
 from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.looks import Looks, per_look, receivers_of, require_looks, sources_of
+from mdao_rcs.mom.material_terms import MaterialTerm
 from mdao_rcs.mom.operators.choice import choose_operator
 from mdao_rcs.mom.operators.protocol import Job
-from mdao_rcs.mom.problem import ETA, Problem
+from mdao_rcs.mom.problem import Problem
 from mdao_rcs.mom.similarity import Similarity
 from mdao_rcs.mom.system import System
 from mdao_rcs.mom.turning import Turning
 from mdao_rcs.mom.waves import Waves
 from mdao_rcs.parallel.team import Team
+from mdao_rcs.physics.triangle import COORDINATES
 from mdao_rcs.timing import Stopwatch
 
 # All that an amplitude can be differentiated by, beside the vertices.
@@ -37,6 +43,7 @@ def solve(
     frequency: float,
     looks: Looks,
     *,
+    materials: Materials | Covering | SurfaceImpedance = None,
     formulation: str = "auto",
     alpha: float | None = None,
     solver: str = "auto",
@@ -44,8 +51,10 @@ def solve(
     quadrature: str = "standard",
     comm: Any = None,
 ) -> "Solution":
-    """Scatter each look's wave from a metal body, at a frequency in hertz.
+    """Scatter each look's wave from a body, at a frequency in hertz.
 
+    materials:   an `Impedance`, a `Coating` or a `ResistiveSheet` for each of some regions, such as {"nose": paint},
+                 or one for the whole body. The rest is bare metal
     formulation: "cfie", "efie", or "auto": the CFIE on closed parts and the EFIE elsewhere
     alpha:       the EFIE's share of the CFIE
     solver:      "fft", which stores no matrix; "dense", the quickest of the exact solvers "lu", "mixed" (LU in
@@ -55,7 +64,7 @@ def solve(
     quadrature:  "standard", or "fine", which raises every order to show that the result has converged
     comm:        an mpi4py communicator, all of whose ranks make this call and those on the solution
     """
-    options = formulation, alpha, solver, quadrature, tolerance
+    options = formulation, alpha, solver, quadrature, tolerance, materials
     return Team.of(comm).make(Solution, mesh, frequency, looks, *options)
 
 
@@ -63,6 +72,7 @@ class Solution:
     """The scattered field of each look, made by `solve`.
 
     amplitude: √(4π) r exp(jkr) p̂·E in metres, for a unit incident wave of zero phase at the origin
+    impedance: each triangle's `ohms` at this frequency, which are zero on bare metal, and which are `covered`
     seconds:   the wall-clock time spent so far in each stage
     solver:    the solver that found the currents
     operator:  the value of `solve`'s `solver` that makes the same choice again, at another design
@@ -81,27 +91,32 @@ class Solution:
         solver: str,
         quadrature: str,
         tolerance: float | None = None,
+        materials: Materials | Covering | SurfaceImpedance = None,
     ) -> None:
         require_looks(looks)
-        equations = Equations.of(mesh, frequency, formulation, alpha, quadrature)
+        impedance = surface_impedance(mesh, frequency, materials)
+        equations = Equations.of(mesh, frequency, formulation, alpha, quadrature, impedance)
         if np.iscomplexobj(mesh.vertices):
             raise InputError("solve takes real vertices. For a complex step, call complex_step instead")
+        if impedance.step.any():
+            raise InputError("solve takes a real thickness. For a complex step, call complex_step instead")
         sources, self._receivers = (
             Waves.of(Antennas(*(team.agreed("looks", part) for part in end(looks))))
             for end in (sources_of, receivers_of)
         )
         team.agreed("meshes, frequencies or formulations", np.array([mesh.unknowns, equations.alpha]))
+        team.agreed("materials", impedance.ohms + impedance.coated + 2 * impedance.resistive)
         job = Job(equations, sources.distinct, systems=len(equations.parities(sources.distinct)), team=team)
         operator = choose_operator(job, solver, tolerance)
 
         problem = Problem.of(equations)
-        team.agreed(
-            "meshes, frequencies or formulations", problem.surface.records[np.argsort(problem.surface.order)]
-        )
+        corners = problem.surface.records[problem.surface.places[0], :COORDINATES]
+        team.agreed("meshes, frequencies or formulations", corners)
         problem = replace(
             problem, surface=team.shared(problem.surface)
         )  # Round-off must not renumber unknowns.
         self.mesh, self.frequency, self.looks = mesh, float(np.squeeze(frequency)), looks
+        self.impedance = impedance
         self._team, self._problem, self._watch, self._lock = team, problem, Stopwatch(), Lock()
         self._systems = [
             System(problem, basis, (sources, self._receivers), operator, team, self._watch)
@@ -149,9 +164,13 @@ class Solution:
         """The RCS in decibels over a square metre."""
         return decibels(self.rcs)
 
+    def absorption(self) -> Floats:
+        """The power that the materials absorb from each look's wave, over that wave's power density, in m²."""
+        return self._team.call(self, Solution._absorbed)
+
     def gradient(self, weights: ArrayLike | None = None) -> Floats:
         """d(Σ weights · rcs)/d vertices, (n, 3), by one adjoint sweep. The weights default to ones."""
-        return self._team.call(self, Solution._gradient, weights)
+        return self._team.call(self, Solution._weighted, Solution._backward, weights)
 
     def tangent(self, directions: ArrayLike) -> Floats:
         """d rcs, (d, looks), along each of the vertices' directions, (d, n, 3), by a forward sweep."""
@@ -168,6 +187,38 @@ class Solution:
         """d amplitude, (d, looks), along each of the vertices' directions, (d, n, 3)."""
         return self._team.call(self, Solution._forward, directions)
 
+    def impedance_gradient(self, weights: ArrayLike | None = None) -> Complexes:
+        """d(Σ weights · rcs)/d Zs, (triangles,), as ∂/∂Re Zs + j ∂/∂Im Zs in m² per ohm. It takes no sweep.
+
+        It is zero on bare metal. To learn what a material would do there, give it one of zero ohms or no thickness.
+        """
+        return self._team.call(self, Solution._weighted, Solution._impedance_backward, weights)
+
+    def thickness_gradient(self, weights: ArrayLike | None = None) -> Floats:
+        """d(Σ weights · rcs)/d thickness, (triangles,), in m² per metre of each coating's outer layer."""
+        return (self.impedance_gradient(weights).conj() * self.impedance.per_metre).real
+
+    def impedance_tangent(self, directions: ArrayLike) -> Floats:
+        """d rcs, (d, looks), along each of the impedances' complex directions, (d, triangles), in ohms."""
+        return 2 * (self.amplitude.conj() * self.amplitude_impedance_tangent(directions)).real
+
+    def thickness_tangent(self, directions: ArrayLike) -> Floats:
+        """d rcs, (d, looks), along each of the directions of the coatings' thickness, (d, triangles), in metres."""
+        directions = _checked_directions(directions, self.impedance.covered.shape)
+        return self.impedance_tangent(directions * self.impedance.per_metre)
+
+    def amplitude_impedance_gradient(self, seed: ArrayLike) -> Complexes:
+        """As `amplitude_gradient`, for the impedances: (triangles,), ∂/∂Re Zs + j ∂/∂Im Zs."""
+        return self._team.call(self, Solution._impedance_backward, seed)
+
+    def amplitude_impedance_tangent(self, directions: ArrayLike) -> Complexes:
+        """d amplitude, (d, looks), along each of the impedances' complex directions, (d, triangles)."""
+        return self._team.call(self, Solution._impedance_forward, directions)
+
+    def dispersion(self) -> Complexes:
+        """The part of d amplitude/d frequency, (looks,), that is due to the change of the materials' impedance."""
+        return np.asarray(self.amplitude_impedance_tangent([self.impedance.frequency_slope()])[0])
+
     def derivative(self, variable: str) -> Floats:
         """d rcs/d variable, (looks,), in m² for a hertz or for a degree. Each look has its own angles.
 
@@ -183,7 +234,8 @@ class Solution:
         if (variable := one_of("variable", variable, VARIABLES)) != "frequency":
             return self._team.call(self, Solution._turned, axes_of(self.looks, variable))
         similarity = Similarity(self.mesh, self.frequency)
-        return np.asarray(self.amplitude_tangent([similarity.motion])[0] + similarity.rest(self.amplitude))
+        rest = similarity.rest(self.amplitude) + self.dispersion()
+        return np.asarray(self.amplitude_tangent([similarity.motion])[0] + rest)
 
     def free_matrix(self) -> None:
         """Find the adjoint vectors now and let the matrix go, as the first derivative does."""
@@ -192,7 +244,7 @@ class Solution:
     def surface_current(self, look: int = 0) -> Complexes:
         """J in A/m for 1 V/m incident, (T, 3), at the centroid of each triangle of `mesh.whole()`."""
         surface = self._problem.surface
-        amperes = self._half_currents(look) / (surface.wavenumber * ETA)
+        amperes = self._half_currents(look) * ~surface.dual[:, None] / (surface.wavenumber * ETA)
         return surface.to_whole(np.einsum("ti,tix->tx", amperes, surface.half_functions_at_centroids()))
 
     def triangle_amplitudes(self, look: int = 0) -> Complexes:
@@ -204,9 +256,11 @@ class Solution:
             self._problem.scale * (reception.reshape(-1, 3) * currents).sum(axis=1)
         )
 
-    def _gradient(self, weights: ArrayLike | None) -> Floats:
-        return self._backward(
-            2 * per_look("weights", 1.0 if weights is None else weights, self.looks) * self.amplitude
+    def _weighted(
+        self, backward: Callable[["Solution", Complexes], Numbers], weights: ArrayLike | None
+    ) -> Numbers:
+        return backward(
+            self, 2 * per_look("weights", 1.0 if weights is None else weights, self.looks) * self.amplitude
         )
 
     def _backward(self, seed: ArrayLike) -> Floats:
@@ -218,17 +272,44 @@ class Solution:
             return self._team.shared(self._derivatives.backward(self._problem.scale * seed.conj()))
 
     def _forward(self, directions: ArrayLike) -> Complexes:
-        directions = self._team.agreed("directions", finite("directions", directions))
-        if directions.shape[1:] != self.mesh.vertices.shape:
-            raise InputError(
-                f"directions must have shape (d, {len(self.mesh.vertices)}, 3), not {directions.shape}. "
-                "For a single direction, pass direction[None]"
-            )
+        directions = self._team.agreed(
+            "directions", _checked_directions(directions, self.mesh.vertices.shape)
+        )
         if not (directions.any() and self._systems):
             return np.zeros((len(directions), len(self.looks)), dtype=complex)
         self._find_adjoints()
         with self._watch("tangent"):
             return self._team.shared(self._problem.scale * self._derivatives.forward(directions))
+
+    def _impedance_backward(self, seed: ArrayLike) -> Complexes:
+        seed = self._team.agreed("weights or seeds", per_look("seed", seed, self.looks, complex))
+        if not (seed.any() and self._has_materials):
+            return np.zeros(len(self.mesh.triangles), dtype=complex)
+        self._find_adjoints()
+        return self._team.shared(
+            self._derivatives.impedance_backward(self._problem.scale * seed.conj()).conj()
+        )
+
+    def _impedance_forward(self, directions: ArrayLike) -> Complexes:
+        directions = self._team.agreed(
+            "directions", _checked_directions(directions, self.impedance.covered.shape, complex)
+        )
+        if not (directions.any() and self._has_materials):
+            return np.zeros((len(directions), len(self.looks)), dtype=complex)
+        self._find_adjoints()
+        return self._team.shared(self._problem.scale * self._derivatives.impedance_forward(directions))
+
+    def _absorbed(self) -> Floats:
+        absorbed = np.zeros(len(self.looks))
+        # A half model's even and odd currents absorb apart.
+        for system in self._systems if self._has_materials else ():
+            x, weights = system.basis.test @ system.rows.whole(system.currents.basis), system.currents.weights
+            absorbed += (weights.conj() * (MaterialTerm(self._problem).losses(x) @ weights)).sum(axis=0).real
+        return absorbed
+
+    @property
+    def _has_materials(self) -> bool:
+        return bool(self._systems and self.impedance.covered.any())
 
     def _turned(self, axes: Floats) -> Complexes:
         axes = self._team.agreed("variables", axes)
@@ -260,3 +341,13 @@ class Solution:
             x = whole.columns(chosen) if whole else system.rows.whole(system.currents.columns(chosen))
             halves += system.basis.source @ x
         return halves.reshape(-1, 3)
+
+
+def _checked_directions(directions: ArrayLike, shape: tuple[int, ...], dtype: type = float) -> Numbers:
+    checked = finite("directions", directions, dtype)
+    if checked.shape[1:] != shape:
+        raise InputError(
+            f"directions must have shape (d, {', '.join(map(str, shape))}), not {checked.shape}. "
+            "For a single direction, pass direction[None]"
+        )
+    return checked

@@ -4,21 +4,29 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdao_rcs.arrays import Booleans, Floats, Integers, Numbers
+from mdao_rcs.arrays import Booleans, Complexes, Floats, Integers, Numbers
 from mdao_rcs.codegen.lanes import WIDTH
 from mdao_rcs.geometry.clusters import clusters
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.mirror import reflected
 from mdao_rcs.geometry.polygons import area_vectors
-from mdao_rcs.physics.triangle import COORDINATES
+from mdao_rcs.materials.bicomplex import Bicomplex
+from mdao_rcs.materials.kinds import ETA
+from mdao_rcs.materials.surface_impedance import SurfaceImpedance
+from mdao_rcs.physics.triangle import COORDINATES, DUAL, WEIGHTS
+
+# This much is added to each z under the magnetic current, so that a coating may be of no thickness.
+_LEAST_RESISTANCE = 1e-8
 
 
 @dataclass(frozen=True)
 class Surface:
-    """The mesh's T triangles, with neighbours together, and after them a half model's T images: S in all.
+    """A record for each current: the electric one of all T triangles, and then the magnetic one of those coated.
 
-    order:   (T,) which of the mesh's triangles stands at each place
-    records: (S, 11) as `physics.triangle` reads them; complex under a complex step
+    Neighbours stand together. After these R own records come a half model's R images: S in all.
+
+    order:   (R,) which of the mesh's triangles stands at each place
+    records: (S, 14) as `physics.triangle` reads them; complex under a complex step
     """
 
     mesh: Mesh
@@ -27,27 +35,45 @@ class Surface:
     records: Numbers
 
     @classmethod
-    def of(cls, mesh: Mesh, wavenumber: float, alpha: float, combined: Booleans) -> "Surface":
+    def of(
+        cls, mesh: Mesh, wavenumber: float, alpha: float, combined: Booleans, impedance: SurfaceImpedance
+    ) -> "Surface":
         """`combined`, (T,), marks the triangles that test the MFIE as well as the EFIE."""
         order = np.concatenate(clusters(mesh.corners.real.mean(axis=1), WIDTH))
-        corners = wavenumber * mesh.corners[order]
+        order = np.concatenate([order, order[impedance.coated[order]]])
+        corners, dual = wavenumber * mesh.corners[order], np.arange(len(order)) >= len(mesh.triangles)
         electric, magnetic = np.full(len(order), alpha), (1 - alpha) * combined[order]
-        records = [np.column_stack([corners.reshape(-1, COORDINATES), electric, magnetic])]
-        if mesh.symmetry:
-            # An image keeps its corners' order, so its normal points inward, and the MFIE's sign makes up for it.
-            records += [np.column_stack([reflected(corners).reshape(-1, COORDINATES), electric, -magnetic])]
-        return cls(mesh, wavenumber, order, np.concatenate(records))
+        loading = loadings(impedance, order, dual).parts
+
+        def records(corners: Numbers, magnetic: Numbers) -> Numbers:
+            return np.column_stack([corners.reshape(-1, COORDINATES), *loading, electric, magnetic, dual])
+
+        # An image keeps its corners' order, so its normal points inward, and the MFIE's sign makes up for it.
+        images = [records(reflected(corners), -magnetic)] if mesh.symmetry else []
+        return cls(mesh, wavenumber, order, np.concatenate([records(corners, magnetic), *images]))
 
     @property
     def own(self) -> Numbers:
-        """(T, 11): the records without the images."""
+        """(R, 14): the records without the images."""
         return self.records[: len(self.order)]
 
     @property
+    def dual(self) -> Booleans:
+        """(S,) the records of magnetic currents."""
+        return np.asarray(self.records[:, DUAL] != 0)
+
+    @property
+    def places(self) -> Integers:
+        """(2, T): each triangle's record of the electric and of the magnetic current, or -1."""
+        places = np.full((2, len(self.mesh.triangles)), -1)
+        places[self.dual[: len(self.order)].astype(int), self.order] = np.arange(len(self.order))
+        return places
+
+    @property
     def receiving(self) -> Numbers:
-        """(S, 11): the records with the weights that the far field needs, of the electric field alone."""
+        """(S, 14): the records with the weights that the far field needs, which has no rotated term."""
         records = self.records.copy()
-        records[:, COORDINATES:] = 1, 0
+        records[:, WEIGHTS] = 1, 0
         return records
 
     def with_images(self, triangles: Integers) -> Integers:
@@ -72,9 +98,11 @@ class Surface:
     def to_whole(self, values: Numbers) -> Numbers:
         """Values on the records, (S, ...), in the order of `mesh.whole()`'s triangles.
 
-        A triangle in the mirror plane coincides with its image, so the two values add.
+        Those of a triangle's two currents add. So do those of a triangle in the mirror plane and of its image.
         """
-        halves = values.reshape(-1, len(self.order), *values.shape[1:])[:, np.argsort(self.order)]
+        by_record, (electric, magnetic) = values.reshape(-1, len(self.order), *values.shape[1:]), self.places
+        halves = by_record[:, electric]
+        halves[:, magnetic >= 0] += by_record[:, magnetic[magnetic >= 0]]
         if not self.mesh.symmetry:
             return np.asarray(halves[0])
         shared = self.mesh.in_plane
@@ -86,3 +114,16 @@ class Surface:
         corners = self.records[:, :COORDINATES].reshape(-1, 3, 3) / self.wavenumber
         areas = np.linalg.norm(area_vectors(corners), axis=1)
         return np.asarray((corners.mean(axis=1, keepdims=True) - corners) / (2 * areas[:, None, None]))
+
+
+def loadings(impedance: SurfaceImpedance, triangles: Integers, dual: Booleans) -> Bicomplex:
+    """The factors of `physics.local` for the records of these triangles."""
+    z = Bicomplex(impedance.ohms[triangles], impedance.step[triangles]) * (1 / ETA)
+    admittance = Bicomplex(0.5) / (z + _LEAST_RESISTANCE)
+    return z * (np.where(impedance.coated[triangles], 0.5, 1.0) * ~dual) + admittance * dual
+
+
+def loading_slopes(impedance: SurfaceImpedance, triangles: Integers, dual: Booleans) -> Complexes:
+    """Their derivatives by the impedance, per ohm."""
+    of_admittance = -0.5 / (impedance.ohms[triangles] / ETA + _LEAST_RESISTANCE) ** 2
+    return np.asarray(np.where(dual, of_admittance, np.where(impedance.coated[triangles], 0.5, 1.0)) / ETA)

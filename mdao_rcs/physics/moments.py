@@ -1,15 +1,17 @@
 """A triangle's half functions as point sources, for a kernel S that is smooth enough for plain quadrature.
 
 At a point of weight w, half function j has the current moment Jⱼ = w (r − cornerⱼ)/2, the charge q = w, and
-the magnetic moment Mⱼ = n × Jⱼ. Between a test point and a source point, `pair`'s impedance is then
+the rotated moment Mⱼ = n × Jⱼ. Between a test point and a source point, the blocks of `operators` are then
 
-    4π Zᵢⱼ = electric · j (Jᵢ·Jⱼ − qᵢ qⱼ) S  +  magnetic · Mᵢ · ∇S × Jⱼ.
+    4π Aᵢⱼ = electric · j (Jᵢ·Jⱼ − qᵢ qⱼ) S  +  magnetic · Mᵢ · ∇S × Jⱼ
+    4π Bᵢⱼ = electric · j Jᵢ · ∇S × Jⱼ       +  magnetic · Mᵢ · (S Jⱼ + ∇S qⱼ).
 """
 
 from typing import Any
 
 from mdao_rcs.codegen.loops import Fields, Kernel
 from mdao_rcs.codegen.vector import Vector
+from mdao_rcs.physics.pair import Block
 from mdao_rcs.physics.triangle import COORDINATES, FIELDS, Triangle
 
 
@@ -34,5 +36,22 @@ def _by_axis(vectors: list[Vector]) -> list[list[Any]]:
 
 
 MOMENTS = Kernel("moments", moments, fields=(3, FIELDS, 0), moving=(0, COORDINATES))
-# What the test side multiplies Jx, Jy, Jz, q, Mx, My and Mz by.
-TEST_FACTORS = (1j, 1j, 1j, -1j, 1, 1, 1)
+
+# A point's channels meet the potentials: the vector one, the scalar one, the vector's curl and the scalar's gradient.
+# Each channel is a line of the table, times a factor.
+Channels = tuple[tuple[int, complex], ...]
+_CURRENT, _CHARGE, _ROTATED = (1, 2, 3), (4,), (5, 6, 7)
+
+
+def _channels(*parts: tuple[tuple[int, ...], complex]) -> Channels:
+    return tuple((line, factor) for lines, factor in parts for line in lines)
+
+
+SOURCE_CHANNELS = _channels((_CURRENT, 1), (_CHARGE, 1))
+
+
+def tested_channels(block: Block) -> Channels:
+    """Those of a test point, in the formulas above."""
+    if not block.is_cross:
+        return _channels((_CURRENT, 1j), (_CHARGE, -1j), *[(_ROTATED, 1)] * block.combined)
+    return _channels((_ROTATED, 1), (_CHARGE, 0), (_CURRENT, 1j), *[(_ROTATED, 1)] * block.combined)

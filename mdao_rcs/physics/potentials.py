@@ -6,7 +6,6 @@ integrals. The rest is twice differentiable, so three points integrate it even o
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import pi
 from typing import Any
 
 from mdao_rcs.codegen.elementary import atan2, log, series, sine_versine
@@ -94,7 +93,7 @@ def _rays(r: Vector, sources: Sequence[Vector]) -> list[_Ray]:
     return list(map(_Ray, offsets, distances, inverses, *zip(*turns, strict=True)))
 
 
-def singular(r: Vector, source: Triangle, itself: Mask) -> Potentials:
+def singular(r: Vector, source: Triangle, itself: Mask, own_angle: float) -> Potentials:
     """The exact means of K₀ = 1/R − R/2, by the divergence theorem in the triangle's plane.
 
     With h = n·(r′ − r), Ω the solid angle, m a side's outward normal, p = m·(r′ − r) and Lₙ = ∫ Rⁿ along it:
@@ -102,13 +101,13 @@ def singular(r: Vector, source: Triangle, itself: Mask) -> Potentials:
         ∫ 1/R = Σ p L₋₁ − h Ω              ∫ (r′ − r)/R = Σ m L₁ + n h ∫ 1/R       ∫ ∇(1/R) = n Ω − Σ m L₋₁
         ∫ R = (Σ p L₁ + h² ∫ 1/R) / 3      ∫ (r′ − r) R = Σ m L₃ / 3 + n h ∫ R     ∫ ∇R = −∫ (r′ − r)/R
 
-    On the triangle `itself`, r is taken just inside the body: Ω = 2π, which yields the MFIE's term J/2.
+    On the triangle `itself`, Ω is `own_angle`: 2π just inside the body, and 0 for the principal value.
     """
     offsets = [corner - r for corner in source.corners]
     distances = [_length(offset) for offset in offsets]
     normal = source.normal
     height = normal @ offsets[0]
-    omega = where(itself, 2 * pi, _solid_angle(offsets, distances, 2 * (source.area_vector @ offsets[0])))
+    omega = where(itself, own_angle, _solid_angle(offsets, distances, 2 * (source.area_vector @ offsets[0])))
 
     pole, cone = -height * omega, 0.0
     pole_vector, cone_vector, pole_gradient = Vector(), Vector(), normal * omega

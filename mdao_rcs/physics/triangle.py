@@ -8,25 +8,31 @@ from mdao_rcs.codegen.loops import Fields
 from mdao_rcs.codegen.scalar import Scalar
 from mdao_rcs.codegen.vector import Vector
 
-# A triangle's record: nine coordinates, which move, then the weights of its two equations.
+# A triangle's record: nine coordinates, which move, and then the other attributes of `Triangle`, in their order.
 COORDINATES = 9
-FIELDS = 11
+LOADING, WEIGHTS, DUAL = slice(9, 11), slice(11, 13), 13
+FIELDS = 14
 
 
 @dataclass(frozen=True)
 class Triangle:
     """It carries three half functions fᵢ(r) = (r − cornerᵢ) / 2A, each with unit flux across one side.
 
+    loading:            the real and the imaginary part of its Gram matrix's factor in `local`
     electric, magnetic: the weights of the EFIE and of the MFIE in what it tests
+    dual:               1 if its current is magnetic, and 0 if electric. A coated triangle has a record of each
     """
 
     corners: tuple[Vector, ...]
+    loading: Fields
     electric: Scalar
     magnetic: Scalar
+    dual: Scalar
 
     @classmethod
     def of(cls, record: Fields) -> "Triangle":
-        return cls(tuple(Vector(*record[n : n + 3]) for n in (0, 3, 6)), *record[COORDINATES:])
+        corners = tuple(Vector(*record[n : n + 3]) for n in (0, 3, 6))
+        return cls(corners, record[LOADING], *record[WEIGHTS.start :])
 
     @cached_property
     def centroid(self) -> Vector:

@@ -19,6 +19,7 @@ from mdao_rcs.arrays import Complexes, Floats, Integers, runs
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.linalg.low_rank import LowRank, compress
+from mdao_rcs.materials.kinds import ETA
 from mdao_rcs.mom.antennas import Antennas
 from mdao_rcs.mom.basis import EVEN, ODD, Basis
 from mdao_rcs.mom.complex_step import solve_stepped, stepped_problem
@@ -27,7 +28,7 @@ from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.looks import Looks, receivers_of, require_looks, sources_of
 from mdao_rcs.mom.operators.choice import choose_operator
 from mdao_rcs.mom.operators.protocol import Job
-from mdao_rcs.mom.problem import ETA, Problem
+from mdao_rcs.mom.problem import Problem
 from mdao_rcs.mom.waves import Waves
 from mdao_rcs.parallel.partition import Partition
 from mdao_rcs.parallel.team import ALONE

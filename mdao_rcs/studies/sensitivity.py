@@ -1,4 +1,4 @@
-"""The shape gradient as a field on the surface, which does not depend on the mesh's density."""
+"""The gradients for shape and for coating as fields on the surface, which do not depend on the mesh's density."""
 
 from dataclasses import dataclass
 
@@ -18,14 +18,17 @@ class Sensitivity:
 
     gradient: (N, 3) dσ / d vertex, in m² per metre
     normal:   (N,) the rise of σ in dB per metre of outward displacement, per m² of surface displaced
+    per_gram: (triangles,) of the whole body: the rise of σ in dB for a gram more of the coating's outer layer there.
+              It is not a number where there is no `Coating` with a density
     """
 
     gradient: Floats
     normal: Floats
+    per_gram: Floats
 
 
 def surface_sensitivity(solution: Solution, weights: ArrayLike | None = None) -> Sensitivity:
-    """Where to push and pull. A half model gives the part that is alike on both sides."""
+    """Where to push, to pull and to coat. A half model gives the part that is alike on both sides."""
     unfold, whole = unfolding(solution.mesh), solution.mesh.whole()
     # A half model's vertex moves its image too, so its gradient is the sum of theirs.
     copies = np.maximum(abs(unfold).sum(axis=0), 1)
@@ -40,4 +43,7 @@ def surface_sensitivity(solution: Solution, weights: ArrayLike | None = None) ->
     np.add.at(areas, whole.triangles, np.linalg.norm(thirds, axis=1)[:, None])
     scale = np.linalg.norm(normals, axis=1) * areas
     along = np.divide((gradient * normals).sum(axis=1), scale, out=np.zeros_like(scale), where=scale > 0)
-    return Sensitivity(gradient, 10 / np.log(10) * along / total)
+    mesh, decibels = solution.mesh, 10 / np.log(10) / total
+    areas = np.linalg.norm(area_vectors(mesh.corners), axis=1) * (2 if mesh.symmetry else 1)
+    per_gram = solution.thickness_gradient(weights) / (1e3 * solution.impedance.density * areas)
+    return Sensitivity(gradient, decibels * along, decibels * per_gram[mesh.whole_source])

@@ -1,6 +1,6 @@
-"""A body with its current and its sensitivity, as one file for ParaView and for the pictures."""
+"""A body with its current, its sensitivity and its materials, as one file for ParaView and for the pictures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -15,18 +15,28 @@ from mdao_rcs.mom.solution import Solution
 from mdao_rcs.studies.sensitivity import surface_sensitivity
 
 _NORMAL = "sensitivity_db_per_m_per_m2"
+# The names in the file of the fields that materials add.
+MATERIAL_ARRAYS = {
+    "impedance": "impedance_magnitude_ohm",
+    "thickness": "coating_thickness_m",
+    "gram": "coating_db_per_gram",
+}
 # At this many, a triangle is a few pixels wide in a picture, and the 3-D view still turns as it is dragged.
 MOST_SHOWN = 50_000
 
 
 @dataclass(frozen=True)
 class Surface:
-    """The whole body. `current`, (T, 3) in A/m, is on its triangles, and `sensitivity` on its vertices."""
+    """The whole body. `current`, (T, 3) in A/m, is on its triangles, and `sensitivity` on its vertices.
+
+    materials: those of `MATERIAL_ARRAYS` that any triangle has, (T,) each, and not a number on the others
+    """
 
     vertices: Floats
     triangles: Integers
     current: Complexes
     sensitivity: Floats
+    materials: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
     def bare(cls, vertices: Floats, triangles: Integers) -> "Surface":
@@ -45,19 +55,30 @@ class Surface:
         thinned = thin(self.vertices, self.triangles, MOST_SHOWN)
         vertices = np.column_stack([thinned.means(axis) for axis in self.vertices.T])
         has_area = area_vectors(vertices[thinned.triangles]).any(axis=1)
-        current = self.current[thinned.source[has_area]]
-        return Surface(vertices, thinned.triangles[has_area], current, thinned.means(self.sensitivity))
+        source, sensitivity = thinned.source[has_area], thinned.means(self.sensitivity)
+        materials = {name: values[source] for name, values in self.materials.items()}
+        return Surface(vertices, thinned.triangles[has_area], self.current[source], sensitivity, materials)
 
 
 def write_surface(path: Path, solution: Solution, weights: Floats, look: int) -> None:
     """The sensitivity is that of Σ weights·rcs, and the current that of one look."""
     current = solution.surface_current(look)
     sensitivity = surface_sensitivity(solution, weights)
+    impedance = solution.impedance.carried(solution.mesh.whole_source)
+    materials = {
+        "impedance": np.where(impedance.covered, np.abs(impedance.ohms), np.nan),
+        "thickness": impedance.thickness,
+        "gram": sensitivity.per_gram,
+    }
+    cells = {"current": current, "current_magnitude": np.linalg.norm(current, axis=1)}
+    cells |= {
+        MATERIAL_ARRAYS[name]: values for name, values in materials.items() if np.isfinite(values).any()
+    }
     write_mesh(
         path,
         solution.mesh,
         point_data={"gradient": sensitivity.gradient, _NORMAL: sensitivity.normal},
-        cell_data={"current": current, "current_magnitude": np.linalg.norm(current, axis=1)},
+        cell_data=cells,
     )
 
 
@@ -71,6 +92,9 @@ def read_surface(path: Path) -> Surface:
         if _NORMAL not in file.point_data:
             return Surface.bare(points, triangles)
         current = file.cell_data["current_real"][0] + 1j * file.cell_data["current_imag"][0]
-        return Surface(points, triangles, current, file.point_data[_NORMAL])
+        materials = {
+            name: file.cell_data[key][0] for name, key in MATERIAL_ARRAYS.items() if key in file.cell_data
+        }
+        return Surface(points, triangles, current, file.point_data[_NORMAL], materials)
     except Exception as error:  # meshio lets through whatever its parsers raise.
         raise InputError(f"{path} is missing, or not as mdao-rcs wrote it. Restore it. {error!r}") from error

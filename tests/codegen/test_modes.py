@@ -11,7 +11,7 @@ import pytest
 from mdao_rcs.codegen import compiler, loops
 from mdao_rcs.codegen.compiler import across_lanes, aligned, compiled, into_lanes, out_of_lanes
 from mdao_rcs.codegen.elementary import atan2, log, sine_versine
-from mdao_rcs.physics.pair import CFIE
+from mdao_rcs.physics import pair
 from tests.conftest import ROOT
 
 
@@ -89,7 +89,7 @@ def test_a_large_complex_step_is_true_complex_arithmetic():
 
 def test_the_fill_is_vectorised(monkeypatch):
     monkeypatch.setattr(compiler, "cached_jit", lambda function, signature: numba.njit(signature)(function))
-    loop = compiled.__wrapped__(CFIE[0], loops.value)
+    loop = compiled.__wrapped__(pair.kernel(pair.regular, pair.Block(combined=True)), loops.value)
     code = loop.inspect_llvm(loop.signatures[0])
     assert code.count("<8 x double>") > 1000
     assert "fmul double" not in code

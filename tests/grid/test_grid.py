@@ -24,15 +24,15 @@ def kernel(distance):
 
 
 def scattered(seed, sides, width=10, dtype=np.complex128, count=60):
-    """Points in a box far from the origin, a lattice around them, and seven channels for each."""
+    """Points in a box far from the origin, a lattice around them, and ten channels for each."""
     random = np.random.default_rng(seed)
     positions = random.uniform(-100, 100, 3) + random.random((count, 3)) * sides
     lattice = Lattice.around(positions.min(0), positions.max(0), 0.5, Window(width), np.dtype(dtype))
-    return positions, lattice, (random.standard_normal((count, 7, 2)) @ [1, 1j]).astype(dtype)
+    return positions, lattice, (random.standard_normal((count, 10, 2)) @ [1, 1j]).astype(dtype)
 
 
 def potentials(lattice, positions, densities, threads=map):
-    convolution, points = Convolution(lattice, kernel), Points(lattice, positions, curl=False)
+    convolution, points = Convolution(lattice, kernel), Points(lattice, positions, 4)
     return convolution.apply(points.spread(densities[:, :4].copy(), convolution.zeros(), threads), threads)
 
 
@@ -42,15 +42,15 @@ def test_each_point_gets_the_sum_over_all_points(width, dtype, error, seed, side
     positions, lattice, densities = scattered(seed, sides, width, dtype)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Lattice, "is_thin", is_thin)
-        found = Points(lattice, positions, curl=False).gather(potentials(lattice, positions, densities), ALL)
+        found = Points(lattice, positions, 4).gather(potentials(lattice, positions, densities), ALL)
     expected = kernel(cdist(positions, positions)) @ densities[:, :4]
     assert np.abs(found - expected).max() < error * np.abs(expected).max()
 
 
 @given(SEEDS)
-def test_slopes_and_curl_are_those_of_the_direct_sum(seed):
+def test_slopes_curl_and_gradient_are_those_of_the_direct_sum(seed):
     positions, lattice, densities = scattered(seed, (5, 4, 3))
-    values, points = potentials(lattice, positions, densities), Points(lattice, positions, curl=True)
+    values, points = potentials(lattice, positions, densities), Points(lattice, positions, 10)
     above, below = (
         np.array([kernel(cdist(positions + step, positions)) @ densities[:, :4] for step in steps])
         for steps in (1e-4 * np.eye(3), -1e-4 * np.eye(3))
@@ -58,13 +58,14 @@ def test_slopes_and_curl_are_those_of_the_direct_sum(seed):
     slopes = (above - below) / 2e-4
     curl = [slopes[(c + 1) % 3, :, (c + 2) % 3] - slopes[(c + 2) % 3, :, (c + 1) % 3] for c in range(3)]
     np.testing.assert_allclose([points.gather(values, ALL, n)[:, :4] for n in range(3)], slopes, atol=1e-5)
-    np.testing.assert_allclose(points.gather(values, ALL)[:, 4:].T, curl, atol=1e-5)
+    np.testing.assert_allclose(points.gather(values, ALL)[:, 4:].T, [*curl, *slopes[:, :, 3]], atol=1e-5)
 
 
-@given(SEEDS, SIDES)
-def test_spreading_is_the_transpose_of_gathering(seed, sides):
+@given(SEEDS, SIDES, st.sampled_from([7, 10]))
+def test_spreading_is_the_transpose_of_gathering(seed, sides, channels):
     positions, lattice, densities = scattered(seed, sides)
-    points, values = Points(lattice, positions, curl=True), np.zeros((*lattice.shape, 4), complex)
+    densities = densities[:, :channels].copy()
+    points, values = Points(lattice, positions, channels), np.zeros((*lattice.shape, 4), complex)
     values[...] = np.random.default_rng(seed).standard_normal((*values.shape, 2)) @ [1, 1j]
     expected = np.sum(points.gather(values, ALL) * densities)
     assert np.sum(points.spread(densities, np.zeros_like(values), map) * values) == pytest.approx(
@@ -82,10 +83,10 @@ def test_threads_change_no_bit():
 def test_a_point_off_the_lattice_is_an_error_and_no_stray_write():
     positions, lattice, _ = scattered(0, (4, 4, 4))
     with pytest.raises(ValueError, match="invalid entry"):
-        Points(lattice, positions + 1, curl=False)
+        Points(lattice, positions + 1, 4)
     for values in np.zeros((*np.add(lattice.shape, [0, 1, 0]), 4)), np.zeros((1, *lattice.shape[1:], 4)):
         with pytest.raises(ValueError, match="not those of a lattice"):
-            Points(lattice, positions, curl=False).gather(values, ALL)
+            Points(lattice, positions, 4).gather(values, ALL)
 
 
 @given(SEEDS, st.sampled_from([(30, 2, 1), (20, 20, 0), (10, 10, 10), (40, 0, 0)]))

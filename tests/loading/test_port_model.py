@@ -3,10 +3,11 @@ import pytest
 
 import mdao_rcs as rcs
 from mdao_rcs.loading import PortModel
+from mdao_rcs.materials.kinds import ETA
 from mdao_rcs.mom.basis import Basis
 from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.looks import receiver_waves, source_waves
-from mdao_rcs.mom.problem import ETA, Problem
+from mdao_rcs.mom.problem import Problem
 from tests.ports.bodies import FREQUENCY, UP, array, half, rod, strip
 
 LOOKS = rcs.monostatic(70, 20, "VV") + rcs.bistatic((60, 200), 110, 75, "HV")

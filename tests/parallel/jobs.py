@@ -13,7 +13,7 @@ from scipy import fft as fft_library
 from threadpoolctl import threadpool_limits
 
 import mdao_rcs as rcs
-from benchmarks import bodies
+from benchmarks import bodies, coated_bodies
 from mdao_rcs import resources
 from mdao_rcs.grid.points import Points
 from mdao_rcs.linalg import approximate, choice
@@ -98,6 +98,26 @@ def fft_as_serial():
         for ours, theirs in zip(found, expected, strict=True):
             np.testing.assert_allclose(ours, theirs, rtol=0, atol=1e-5 * np.abs(theirs).max())
             assert_same_everywhere(ours)
+
+
+def materials_as_serial():
+    """Some ranks have no coated triangle."""
+    mesh, materials = coated_bodies.mixed_body(0.25, "y")
+    sweep, ohms = rcs.monostatic(80, np.arange(0, 180, 15), "LR"), np.ones((1, len(mesh.triangles)))
+
+    def found(looks, **options):
+        solution = rcs.solve(mesh, 1.5e8, looks, materials=materials, **options)
+        of_materials = solution.impedance_gradient(), solution.impedance_tangent(ohms), solution.absorption()
+        return solution.rcs, solution.gradient(), *of_materials
+
+    for looks, solver in (LOOKS, "scalapack"), (LOOKS, "gmres"), (LOOKS, "fft"), (sweep, "fft"):
+        expected = WORLD.bcast(None if WORLD.rank else found(looks, solver="lu"))
+        for ours, theirs in zip(found(looks, solver=solver, comm=WORLD), expected, strict=True):
+            tolerance = 2e-3 if solver == "fft" else 1e-10
+            np.testing.assert_allclose(ours, theirs, rtol=0, atol=tolerance * np.abs(theirs).max())
+            assert_same_everywhere(ours)
+    with pytest.raises(rcs.InputError, match="different materials"):
+        rcs.solve(CUBE, 1e8, LOOKS, materials=rcs.Impedance(50 + WORLD.rank), comm=WORLD)
 
 
 def fft_is_shared_out():

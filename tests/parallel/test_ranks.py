@@ -71,6 +71,10 @@ def test_any_number_of_ranks_gives_the_serial_answer(ranks):
     assert_jobs_pass(ranks, *jobs, **ALL_CORES)
 
 
+def test_three_ranks_solve_a_coated_body_as_one_does():
+    assert_jobs_pass(3, "materials_as_serial")
+
+
 def test_two_ranks_refine_a_mesh_as_one_does():
     assert_jobs_pass(2, "converges_as_serial")
 

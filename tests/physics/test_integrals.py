@@ -9,17 +9,21 @@ from scipy.sparse import eye_array
 from mdao_rcs.mom import quadrature
 from mdao_rcs.mom.assembly import fill
 from mdao_rcs.mom.integral import Integral
+from mdao_rcs.physics.pair import Block
 
 TEST = 0.5 * np.array([[0, 0, 0], [1, 0.1, 0], [0.4, 0.9, 0.1]])
 
 
-def ours(test, source, alpha, rules="fine"):
-    rows, columns = (np.array([[*corners.ravel(), alpha, 1 - alpha]]) for corners in (test, source))
-    integral, each = Integral.impedance(quadrature.QUADRATURES[rules], alpha == 1), eye_array(3, format="csc")
-    return fill(integral, rows, each, columns, each)[0]
+def ours(test, source, alpha, rules="fine", is_cross=False):
+    rows, columns = (
+        np.array([[*corners.ravel(), 0, 0, alpha, 1 - alpha, dual]])
+        for corners, dual in ((test, 0), (source, is_cross))
+    )
+    blocks, each = [Block(alpha < 1), Block(alpha < 1, is_cross=True)], eye_array(3, format="csc")
+    return fill(Integral.impedance(quadrature.QUADRATURES[rules], blocks), rows, each, columns, each)[0]
 
 
-def by_definition(test, source, alpha):
+def by_definition(test, source, alpha, is_cross):
     def sampled(corners):
         first, second, weights = quadrature.kite_rule(14).T
         points = np.column_stack([1 - first - second, first, second]) @ corners
@@ -33,20 +37,27 @@ def by_definition(test, source, alpha):
     normal = np.cross(test[1] - test[0], test[2] - test[0])
     electric = 1j * (np.einsum("aix,ab,bjx->ij", f, green, f2, optimize=True) - w @ green @ w2)
     field = np.cross(gradient[:, :, None], f2).sum(axis=1)
-    magnetic = -np.einsum("aix,ajx->ij", f, np.cross(normal / np.linalg.norm(normal), field))
+    normal /= np.linalg.norm(normal)
+    if is_cross:
+        potential = np.einsum("ab,bjx->ajx", green, f2) + np.einsum("abx,b->ax", gradient, w2)[:, None]
+        return np.einsum("aix,ajx->ij", f, 1j * alpha * field - (1 - alpha) * np.cross(normal, potential))
+    magnetic = -np.einsum("aix,ajx->ij", f, np.cross(normal, field))
     return alpha * electric + (1 - alpha) * magnetic
 
 
+@pytest.mark.parametrize("is_cross", [False, True])
 @pytest.mark.parametrize("alpha", [1, 0.3, 0])
 @pytest.mark.parametrize(
     "shift",
     [[0.05, 0, 0.08], [0.7, 0, 0.1], [1.1, 0, 0.2], [3, 20, 1]],
     ids=["above", "near", "blended", "far"],
 )
-def test_a_pair_matches_its_definition(shift, alpha):
+def test_a_pair_matches_its_definition(shift, alpha, is_cross):
     source = TEST[::-1] * [1, 0.9, 0.5] + shift
-    expected = by_definition(TEST, source, alpha)
-    assert np.abs(ours(TEST, source, alpha) - expected).max() < 2e-4 * np.abs(expected).max()
+    expected = by_definition(TEST, source, alpha, is_cross)
+    assert (
+        np.abs(ours(TEST, source, alpha, is_cross=is_cross) - expected).max() < 2e-4 * np.abs(expected).max()
+    )
 
 
 def test_the_self_term_of_an_equilateral_triangle():

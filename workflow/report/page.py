@@ -13,9 +13,9 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from mdao_rcs.charts import scattering, shapes
-from mdao_rcs.charts.canvas import data_url, new_figure
-from mdao_rcs.charts.fields import FIELDS
+from mdao_rcs.charts import coatings, scattering, shapes
+from mdao_rcs.charts.canvas import LABELS, data_url, new_figure
+from mdao_rcs.charts.fields import FIELDS, material_fields
 from mdao_rcs.files.atomic import atomic_path
 from mdao_rcs.files.units import in_hertz
 from mdao_rcs.mom.looks import direction, fixed_axes
@@ -113,6 +113,9 @@ def _charts(run: FinishedRun, source: tuple[float, float]) -> dict[str, Callable
     if "look" in study:
         charts["slices"] = partial(scattering.slices, study["slices"])
         charts |= {field: partial(shapes.comparison, run.surfaces, field, source) for field in FIELDS}
+        labelled = {LABELS[name]: surface for name, surface in run.surfaces.items()}
+        for field in material_fields(labelled.values()):
+            charts[field] = partial(coatings.materials, labelled, field, source)
     rows = [(cut, row) for cut in study.get("cuts", []) for row in range(len(cut["polarization"]))]
     for number, (cut, row) in enumerate(rows[:_MOST_POLAR_PLOTS], start=1):
         charts[f"polar {number}"] = partial(echo_charts.polar, cut, row, run.surfaces["optimized"])

@@ -1,6 +1,7 @@
 """The data of the report's 3-D view."""
 
 import base64
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,10 @@ from numpy.typing import ArrayLike
 
 from mdao_rcs.arrays import Floats, Integers
 from mdao_rcs.charts.canvas import LABELS
-from mdao_rcs.charts.fields import FIELDS, colour_limits
+from mdao_rcs.charts.fields import FIELDS, MATERIAL_FIELDS, colour_limits, material_fields, material_limits
 from mdao_rcs.charts.shapes import eye
 from mdao_rcs.ffd import FFD
+from mdao_rcs.studies.surface_file import Surface
 from mdao_rcs.workflow.finished_run import FinishedRun
 
 
@@ -22,6 +24,7 @@ def scene(run: FinishedRun, sources: dict[str, tuple[float, float]], shows_radar
     points = np.concatenate([*(surface.vertices for surface in surfaces.values()), *lattices.values()])
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     radius = np.linalg.norm(points - centre, axis=1).max()
+    materials = material_fields(surfaces.values())
     bodies = [
         {
             "label": LABELS[name],
@@ -33,7 +36,9 @@ def scene(run: FinishedRun, sources: dict[str, tuple[float, float]], shows_radar
             "sensitivity": _packed(
                 FIELDS["sensitivity"].values(surface).clip(*colour_limits("sensitivity", surface, []))
             ),
-            "limits": {field: colour_limits(field, surface, surfaces.values()) for field in FIELDS},
+            "limits": {field: colour_limits(field, surface, surfaces.values()) for field in FIELDS}
+            | {field: material_limits(field, surface, surfaces.values()) for field in materials},
+            "materials": {field: _packed_material(field, surface, surfaces.values()) for field in materials},
         }
         for name, surface in surfaces.items()
     ]
@@ -42,7 +47,7 @@ def scene(run: FinishedRun, sources: dict[str, tuple[float, float]], shows_radar
             "label": field.label,
             "colours": colormaps[field.colours](np.linspace(0, 1, 64), bytes=True).tolist(),
         }
-        for name, field in FIELDS.items()
+        for name, field in (FIELDS | {name: MATERIAL_FIELDS[name] for name in materials}).items()
     }
     return {"bodies": bodies, "fields": fields, "eye": eye(sources["optimized"])}
 
@@ -59,6 +64,14 @@ def _packed(values: ArrayLike) -> dict[str, Any]:
     """As 16-bit whole numbers of `unit`. A tip's singular field may cost the others some digits, but few show."""
     unit = float(np.abs(np.asarray(values)).max(initial=0.0)) / 32767 or 1.0
     return {"type": "Int16Array", "unit": unit, "bytes": _text(np.rint(np.asarray(values) / unit), "<i2")}
+
+
+def _packed_material(field: str, surface: Surface, compared: Iterable[Surface]) -> dict[str, Any]:
+    """Each triangle's place along the colour scale, from 0 to 1, or -1 if it has no such value."""
+    low, high = material_limits(field, surface, compared)
+    return _packed(
+        np.nan_to_num(((MATERIAL_FIELDS[field].values(surface) - low) / (high - low)).clip(0, 1), nan=-1)
+    )
 
 
 def _packed_indices(indices: Integers) -> dict[str, Any]:

@@ -74,6 +74,8 @@ function coloured(body, field) {
   const each = (colourOf) => Array.from({ length: body.triangles.length / 3 }, (_, t) => colourOf(t));
   if (!field) return each(() => METAL);
   const phase = control("phase").value * Math.PI / 180, { colours } = scene.fields[field], [low, high] = body.limits[field];
+  const places = body.materials[field];
+  if (places) return each((t) => places[t] < 0 ? METAL : colours[Math.round((colours.length - 1) * places[t])]);
   const current = (t) => body.current.subarray(6 * t, 6 * t + 6);
   const atInstant = (j) => [0, 1, 2].map((n) => j[n] * Math.cos(phase) - j[n + 3] * Math.sin(phase));
   const value = {
@@ -142,6 +144,7 @@ function listen(canvas) {
 
 for (const body of scene.bodies) {
   for (const name of ["vertices", "triangles", "lattice", "current", "sensitivity"]) body[name] = unpack(body[name]);
+  for (const name in body.materials) body.materials[name] = unpack(body.materials[name]);
   const figure = control("views").appendChild(document.createElement("figure"));
   const add = (tag, properties) => figure.appendChild(Object.assign(document.createElement(tag), properties));
   body.canvas = add("canvas", { width: WIDTH, height: HEIGHT, tabIndex: 0, ariaLabel: body.label });

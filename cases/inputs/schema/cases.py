@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from mdao_rcs.cases.inputs.schema import ports
 from mdao_rcs.cases.inputs.schema.constraints import ConstraintsTable
+from mdao_rcs.cases.inputs.schema.materials import CoatingTable, MaterialTable
 from mdao_rcs.cases.inputs.schema.tables import (
     BodyTable,
     Listed,
@@ -31,6 +32,8 @@ class Settings(Table):
 class RadarSettings(Settings):
     radar: RadarTable
     objective: ObjectiveTable
+    material: Annotated[list[MaterialTable], Listed] | None = None
+    coating: CoatingTable | None = None
     constraints: ConstraintsTable = ConstraintsTable()
     optimizer: OptimizerTable = OptimizerTable()
 
@@ -39,6 +42,10 @@ class RadarSettings(Settings):
         weights, count = self.objective.frequency_weights, len(self.radar.frequency)
         if weights is not None and len(weights) != count:
             raise ValueError(f"objective.frequency_weights needs {count} values, one for each frequency")
+        if self.coating and not self.material:
+            raise ValueError("[coating] varies the thickness of a [[material]], and there is none")
+        if self.constraints.coating_mass and not self.coating:
+            raise ValueError("[constraints.coating_mass] needs a [coating], whose thickness can vary")
         return self
 
 
@@ -53,6 +60,12 @@ class ShapeSettings(RadarSettings):
             raise ValueError("optimizer.coarse_start remeshes the body, so it needs body.edge")
         if self.constraints.frozen and self.dimensions:
             raise ValueError("[[constraints.frozen]] needs an [ffd], as [dimensions] stretch the whole body")
+        if self.coating and not (self.ffd or self.dimensions):
+            if of_shape := sorted(self.constraints.model_fields_set - {"rcs", "coating_mass"}):
+                raise ValueError(
+                    f"with no [ffd] or [dimensions] the shape is fixed, so leave out constraints.{of_shape[0]}"
+                )
+            return self
         return self._require_one("ffd", "dimensions")
 
 

@@ -137,6 +137,10 @@ class RCSLimit(Sector):
     max: float
 
 
+class MassTable(Table):
+    max: Annotated[float, BeforeValidator(quantities.kilograms)]
+
+
 class ConstraintsTable(Table):
     frozen: Annotated[list[FrozenTable], Listed] | None = None
     payload: Annotated[list[EnvelopeTable], Listed] | None = None
@@ -147,5 +151,6 @@ class ConstraintsTable(Table):
     opening: Annotated[list[OpeningTable], Listed] | None = None
     extent: Annotated[list[ExtentTable], Listed] | None = None
     smoothness: Annotated[list[SmoothnessTable], Listed] | None = None
+    coating_mass: MassTable | None = None
     quality: QualityTable = QualityTable()
     rcs: Annotated[list[RCSLimit], Listed] = Field(default=[])

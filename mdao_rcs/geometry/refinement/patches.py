@@ -12,7 +12,7 @@ from mdao_rcs.geometry.features import CURVED, local_sizes, tips
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.mirror import images, reflected
 from mdao_rcs.geometry.polygons import area_vectors
-from mdao_rcs.geometry.refinement.cuts import Nested, barycentric, cut
+from mdao_rcs.geometry.refinement.cuts import Nested, barycentric
 from mdao_rcs.geometry.refinement.sharp import Sharp
 
 # The share of the body's size that a file's rounding may account for.
@@ -84,11 +84,6 @@ class Patches:
         steps[used] = self.at(nested.source[corner // 3], points[used])
         side = np.unique(mesh.topology.edge_of, return_index=True)[1]
         return Patches.through(mesh, steps, self.at(nested.source[side // 3], points[edges].mean(axis=1)))
-
-    def halved(self, edges: Booleans) -> "Patches":
-        """The same surface over a mesh with a vertex in the middle of these edges, (E,), in their order."""
-        chosen = np.flatnonzero(edges)
-        return self.over(cut(self.mesh, chosen, np.full(len(chosen), 0.5)))
 
     def unfolded(self) -> "Patches":
         """Flattened wherever a patch would fold over, as one that was found near a coarse tip may."""

@@ -10,6 +10,8 @@ from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh, require_mesh
 from mdao_rcs.inputs import one_of, positive
 from mdao_rcs.linalg.scalapack import check_indexable
+from mdao_rcs.materials.covering import Covering
+from mdao_rcs.materials.kinds import Materials
 from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.limits import check_memory
 from mdao_rcs.mom.looks import Looks, require_looks, sources_of
@@ -54,17 +56,19 @@ def memory_needed(
     solver: str = "auto",
     tolerance: float | None = None,
     looks: Looks | None = None,
+    materials: Materials | Covering = None,
 ) -> int:
     """Bytes for a solve with these looks, or with a few, in one process.
 
     A dense matrix takes 16 N², and a half model has two. The FFT operator's need depends on the frequency in
     hertz. Without one, the mesh's mean edge is taken to be a tenth of the wavelength.
+    The edges of coated triangles count twice in N.
     """
     require_mesh(mesh)
     wavelength = 10 * mesh.edge_lengths.mean()
     if frequency is not None:
         wavelength = speed_of_light / positive("frequency", frequency, "hertz")
-    equations = Equations.for_estimate(mesh, wavelength)
+    equations = Equations.for_estimate(mesh, wavelength, materials)
     job = Job(equations, np.zeros((0, 6)), systems=2 if mesh.symmetry else 1)
     if looks is not None:
         require_looks(looks)

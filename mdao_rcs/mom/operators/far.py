@@ -1,10 +1,11 @@
 """The far part of the FFT operator: the split's smooth S, between the quadrature points of all triangles.
 
 Z x spreads the currents and charges of x, convolves them with S, and tests the potentials and their curl.
-S is symmetric, so Zᵀy takes the same steps with the two sides exchanged.
+S is symmetric, so Zᵀy takes the same steps with the two sides exchanged. Where there are magnetic currents,
+they have potentials of their own, and so a second convolution.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from typing import Any
 
@@ -13,17 +14,17 @@ import numpy as np
 from mdao_rcs.arrays import Complexes, Floats, Integers, Numbers, runs
 from mdao_rcs.codegen import loops
 from mdao_rcs.codegen.cache import cached_jit
-from mdao_rcs.codegen.compiler import across_lanes, aligned, compiled, into_lanes, out_of_lanes
-from mdao_rcs.codegen.lanes import WIDTH
+from mdao_rcs.codegen.compiler import compiled
 from mdao_rcs.grid.convolution import Convolution
-from mdao_rcs.grid.lattice import COMPONENTS, Lattice
+from mdao_rcs.grid.lattice import Lattice
 from mdao_rcs.grid.points import Points
 from mdao_rcs.mom.basis import halves_of
+from mdao_rcs.mom.integral import at_each_record
 from mdao_rcs.mom.operators.fft_plan import Plan
 from mdao_rcs.mom.problem import Problem
 from mdao_rcs.parallel.team import Team
-from mdao_rcs.physics.moments import MOMENTS, TEST_FACTORS
-from mdao_rcs.physics.triangle import COORDINATES
+from mdao_rcs.physics.moments import MOMENTS, SOURCE_CHANNELS, Channels, tested_channels
+from mdao_rcs.physics.triangle import COORDINATES, DUAL
 from mdao_rcs.resources import Map, in_threads, thread_pool
 from mdao_rcs.timing import with_progress
 
@@ -32,32 +33,46 @@ _TASK = 4096
 
 
 class FarPart:
-    """Each rank of the team brings some of the mesh's own `triangles`, with their images, and they share the grid.
+    """Each rank of the team brings some of the own records, `triangles`, with their images. They share the grid.
 
-    Vectors here are on the half functions of a side's `triangles`.
+    The vectors of a product are on the `source_halves` and the `test_halves` of those.
     """
 
     def __init__(self, problem: Problem, plan: Plan, team: Team, triangles: Integers) -> None:
         surface, points = problem.surface, problem.equations.quadrature.points
         self._axes, sources = plan.axes, surface.with_images(triangles)
-        tests, receiving = (
-            _turned(records, plan.axes) for records in (surface.own[triangles], surface.receiving)
-        )
+        tests, receiving = (_turned(records, plan.axes) for records in (surface.own, surface.receiving))
         corners = receiving[:, :COORDINATES].reshape(-1, 3, 3)
         whole, brick = (
             plan.lattice(corners[some].reshape(-1, 3))
             for some in (slice(None), sources if len(sources) else 0)
         )
         self._convolution = Convolution(whole, lambda r: plan.split.smooth(r) / (4 * np.pi), team, brick)
-        brick = self._convolution.brick
-        self.tests = _Side(
-            brick, triangles, tests, points, TEST_FACTORS[: COMPONENTS if problem.symmetric else None]
-        )
-        self.sources = _Side(brick, sources, receiving[sources], points, (1,) * COMPONENTS)
+        self.source_halves, self.test_halves = halves_of(sources), halves_of(triangles)
+
+        def side(records: Floats, among: Integers, dual: int, channels: Channels) -> _Side:
+            places = np.flatnonzero(records[among, DUAL] == dual)
+            return _Side(self._convolution.brick, records, among, places, points, channels)
+
+        # For each kind of current: its sources, and the tests that see their potentials.
+        blocks = problem.equations.blocks
+        self._couplings = [
+            (
+                [side(receiving, sources, dual, SOURCE_CHANNELS)],
+                [side(tests, triangles, dual ^ block.is_cross, tested_channels(block)) for block in blocks],
+            )
+            for dual in range(len(blocks))
+        ]
 
     def product(self, vector: Numbers, transposed: bool, threads: Map) -> Numbers:
-        origin, target = (self.tests, self.sources) if transposed else (self.sources, self.tests)
-        return target.tested(self._potentials(origin, vector, threads), threads)
+        result = np.zeros(len(self.source_halves if transposed else self.test_halves), vector.dtype)
+        for coupling in self._couplings:
+            origins, targets = coupling[::-1] if transposed else coupling
+            potentials = self._potentials([(side, vector[side.places]) for side in origins], threads)
+            for side in targets:
+                result[side.places] += side.tested(potentials, threads)
+            del potentials  # So that two grids are never held.
+        return result
 
     def gradient(self, left: Complexes, right: Complexes, bars: Floats) -> None:
         """Add these triangles' part of `Operator.gradient` to `bars`."""
@@ -79,54 +94,72 @@ class FarPart:
         count = left.shape[1]
         with thread_pool() as threads:
             for form in with_progress("Differentiating the far part", range(count), count):
-                sides = (self.tests, left[:, form]), (self.sources, right[:, form])
-                for (moving, own), (fixed, other) in (sides, sides[::-1]):
-                    # Seeds can be far outside single precision's range.
-                    if not (scale := np.abs(other).max()):
-                        continue
-                    potentials = self._potentials(fixed, other[fixed.halves] / scale, threads)
-                    bars = partial(moving.bars, potentials, own[moving.halves], imaginary)
-                    for run, part in zip(moving.tasks, threads(bars, moving.tasks), strict=True):
-                        yield form, moving.triangles[run], scale * _turned(part, self._axes.T)
+                for sources, tests in self._couplings:
+                    ends = (tests, left[:, form]), (sources, right[:, form])
+                    for (moving, own), (fixed, other) in (ends, ends[::-1]):
+                        # Seeds can be far outside single precision's range.
+                        if not (scale := np.abs(other).max()):
+                            continue
+                        potentials = self._potentials([(s, other[s.halves] / scale) for s in fixed], threads)
+                        for side in moving:
+                            bars = partial(side.bars, potentials, own[side.halves], imaginary)
+                            for run, part in zip(side.tasks, threads(bars, side.tasks), strict=True):
+                                yield form, side.triangles[run], scale * _turned(part, self._axes.T)
 
-    def _potentials(self, side: "_Side", vector: Numbers, threads: Map) -> Numbers:
-        return self._convolution.apply(side.spread(vector, self._convolution.zeros(), threads), threads)
+    def _potentials(self, origins: Sequence[tuple["_Side", Numbers]], threads: Map) -> Numbers:
+        """Of some sides, each with a vector on its own half functions."""
+        values = self._convolution.zeros()
+        for side, vector in origins:
+            side.spread(vector, values, threads)
+        return self._convolution.apply(values, threads)
 
 
 class _Side:
-    """Triangles as points on the lattice. Each channel is a line of `physics.moments`, times its factor."""
+    """Some records as points on the lattice: those at the `places` of the list `among`.
+
+    triangles, halves: the numbers of those records and of their half functions
+    places:            where those half functions stand among the ones of that list
+    """
 
     def __init__(
         self,
         lattice: Lattice,
-        triangles: Integers,
         records: Floats,
+        among: Integers,
+        places: Integers,
         points: Floats,
-        factors: tuple[complex, ...],
+        channels: Channels,
     ) -> None:
-        self.triangles, self.halves, self.tasks = triangles, halves_of(triangles), runs(len(records), _TASK)
-        self._records, self._rows = records, across_lanes(points)
-        self._factors = np.array(factors, lattice.dtype)
-        self._moments = np.empty((len(records), len(points), len(factors), 3), lattice.real)
-        positions = np.empty((len(records), len(points), 3))
+        self.triangles, self.tasks = among[places], runs(len(places), _TASK)
+        self.halves = halves_of(self.triangles)
+        self.places = slice(None) if len(places) == len(among) else halves_of(places)
+        self._records, self._rule, self._lines = (
+            records[self.triangles],
+            points,
+            [line for line, _ in channels],
+        )
+        self._factors = np.array([factor for _, factor in channels], lattice.dtype)
+        self._moments = np.empty((len(places), len(points), len(channels), 3), lattice.real)
+        positions = np.empty((len(places), len(points), 3))
         compiled(MOMENTS, loops.value)
 
         def tabulate(run: slice) -> None:
             table = self._run(loops.value, run, np.zeros((run.stop - run.start, len(points), 8, 3)))[0]
-            positions[run], self._moments[run] = table[:, :, 0], table[:, :, 1 : 1 + len(factors)]
+            positions[run], self._moments[run] = table[:, :, 0], table[:, :, self._lines]
 
         list(in_threads(tabulate, self.tasks))
-        self._points = Points(lattice, positions.reshape(-1, 3), curl=len(factors) > COMPONENTS)
+        self._points = Points(lattice, positions.reshape(-1, 3), len(channels))
         self._to_points, self._to_halves = (
             _compiled(f, lattice.dtype.name) for f in (_to_points, _to_halves)
         )
 
-    def spread(self, vector: Numbers, values: Numbers, threads: Map) -> Numbers:
+    def spread(self, vector: Numbers, values: Numbers, threads: Map) -> None:
+        """Add the vector's densities to the nodes' values."""
         halves = np.ascontiguousarray(vector, self._factors.dtype).reshape(-1, 3)
         densities = np.empty(self._moments.shape[:3], halves.dtype)
         arrays = self._moments, halves, densities
         list(threads(lambda run: self._to_points(self._factors, *(a[run] for a in arrays)), self.tasks))
-        return self._points.spread(densities.reshape(-1, len(self._factors)), values, threads)
+        self._points.spread(densities.reshape(-1, len(self._factors)), values, threads)
 
     def tested(self, values: Numbers, threads: Map) -> Numbers:
         """The transpose of `spread`."""
@@ -146,22 +179,18 @@ class _Side:
         for axis in range(3):
             seeds[:, :, 0, axis] = (densities * self._fields(values, run, axis)).sum(axis=-1)
         fields = self._fields(values, run) * self._factors
-        seeds[:, :, 1 : 1 + len(self._factors)] = fields[..., None] * halves[:, None, None]
+        for channel, line in enumerate(self._lines):
+            seeds[:, :, line] += fields[:, :, channel, None] * halves[:, None]
         real = self._run(loops.adjoint, run, seeds.real)[1]
         return real + 1j * self._run(loops.adjoint, run, seeds.imag)[1] if imaginary else real
 
     def _fields(self, values: Numbers, run: slice, along: int | None = None) -> Numbers:
-        each = len(self._rows)
+        each = len(self._rule)
         fields = self._points.gather(values, slice(each * run.start, each * run.stop), along)
         return fields.reshape(-1, each, len(self._factors))
 
     def _run(self, mode: Callable[[loops.Site], None], run: slice, table: Floats) -> tuple[Floats, Floats]:
-        """The moments' kernel in one mode: its table, (triangles, points, 8, 3), and the records' gradient."""
-        columns, none = into_lanes(self._records[run]), np.zeros((1, 1, 0, WIDTH))
-        bars = aligned((len(columns), 1, COORDINATES, WIDTH))
-        tile = np.ascontiguousarray(np.moveaxis(into_lanes(table, "constant"), 0, 2))
-        compiled(MOMENTS, mode)(self._rows, columns, none[0], none, bars, tile[None])
-        return out_of_lanes(np.moveaxis(tile, 2, 0), len(table)), out_of_lanes(bars[:, 0], len(table))
+        return at_each_record(MOMENTS, mode, self._rule, self._records[run], table)
 
 
 def _turned(records: Numbers, axes: Floats) -> Numbers:

@@ -104,7 +104,7 @@ class FFTOperator:
         job, itemsize = self.job, self._plan.dtype.itemsize
         held = (itemsize + 0.2) * self.candidate.entries + self._patches.bytes_each
         krylov = itemsize * FEWEST_VECTORS * (1 if job.equations.symmetric else 2)
-        shared = job.systems * (held + _BYTES_EACH * itemsize / 8) + krylov
+        shared = job.systems * (held + len(job.equations.blocks) * _BYTES_EACH * itemsize / 8) + krylov
         each = shared / job.team.size + job.systems * _BYTES_ON_EVERY_RANK
         return unknowns * each + self._lattice_memory + self._looks_memory + WORKSPACE
 
@@ -193,9 +193,9 @@ class FFTOperator:
     def _seconds_for(self, rank: int) -> float:
         job, entries = self.job, self.candidate.entries
         precision = self._plan.dtype.itemsize / 8
-        product = precision * (
-            _NODE * self.candidate.lattice.nodes + job.size * (_UNKNOWN + _ENTRY * entries)
-        )
+        # Each kind of current has a convolution of its own.
+        nodes = len(job.equations.blocks) * self.candidate.lattice.nodes
+        product = precision * (_NODE * nodes + job.size * (_UNKNOWN + _ENTRY * entries))
         products = _PRODUCTS_SHARED * rank**0.5 + _PRODUCTS_EACH * rank
         product += precision * _VECTOR * job.size * min(products, MOST_VECTORS)
         if rank <= FEW_COLUMNS and not job.equations.symmetric:

@@ -66,7 +66,9 @@ def candidates(equations: Equations, tolerance: float) -> Iterator[Candidate]:
     mesh, digits = equations.mesh, -np.log10(tolerance)
     bandwidth, window = 2 * digits - 0.5, Window(int(np.ceil(digits - 1e-9)) + 2)
     edges = equations.wavenumber * mesh.edge_lengths
-    corners = _with_images(mesh, equations.wavenumber * mesh.corners)
+    # A coated triangle counts twice, once for each of its currents.
+    corners = np.concatenate([mesh.corners, mesh.corners[equations.impedance.coated]])
+    corners = _with_images(mesh, equations.wavenumber * corners)
 
     finest = _SHORTEST_CUTOFF * np.median(edges) / (_CELLS * bandwidth)
     spacings = _COARSEST / _STEP ** np.arange(max(0, int(np.log(_COARSEST / finest) / np.log(_STEP))), -1, -1)

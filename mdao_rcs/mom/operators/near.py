@@ -13,7 +13,6 @@ from mdao_rcs.geometry.clusters import clusters, clusters_in
 from mdao_rcs.linalg.block_sparse import Block, BlockSparse, Panel
 from mdao_rcs.mom.assembly import add_block, prepare
 from mdao_rcs.mom.basis import Basis, halves_of
-from mdao_rcs.mom.integral import Integral
 from mdao_rcs.mom.operators.neighbours import STORED_TOGETHER, Neighbours
 from mdao_rcs.mom.problem import Problem
 from mdao_rcs.mom.sweeps import adjoint_sweep, tangent_mode, tangent_sweep
@@ -34,7 +33,7 @@ class NearPart:
 
     def __init__(self, problem: Problem, split: Split, team: Team) -> None:
         self._surface, self._team = problem.surface, team
-        self._integral = Integral.short_range(problem.equations.quadrature, problem.symmetric, split)
+        self._integral = problem.impedance_within(split)
         corners = problem.surface.records[:, :COORDINATES].reshape(-1, 3, 3)
         self._neighbours = Neighbours(corners, split.cutoff, problem.equations.quadrature)
 

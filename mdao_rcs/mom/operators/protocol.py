@@ -18,7 +18,7 @@ from mdao_rcs.parallel.team import ALONE, Team
 # Waves and vertices to estimate a rank from. The second sample is for ranks too high for the first.
 _SAMPLES = 400, 1600
 
-# Forms leftᵀ Z right on the half functions, a batch of r at a time: left is (3T, r) and right is (3S, r).
+# Forms leftᵀ Z right on the half functions, a batch of r at a time: left is (3R, r) and right is (3S, r).
 Batches = Iterable[tuple[Complexes, Complexes]]
 
 
@@ -37,9 +37,9 @@ class Job:
     systems: int = 1
     team: Team = ALONE
 
-    @cached_property
+    @property
     def size(self) -> int:
-        return self.equations.mesh.unknowns
+        return self.equations.unknowns
 
     def rank(self, tolerance: float) -> int:
         """About how many right-hand sides are left after compression."""

@@ -42,8 +42,8 @@ class SplitMatrix:
         part = basis if by_look.ranks else basis.part(self._rows.own)
         self._far = far = FarPart(problem, plan, ALONE if by_look.ranks else team, part.triangles)
         # To and from the half functions, on the source side and then on the test side.
-        sides = (part.source, far.sources), (part.test, far.tests)
-        self._to_halves = [signs.tocsr()[side.halves].astype(plan.dtype) for signs, side in sides]
+        sides = (part.source, far.source_halves), (part.test, far.test_halves)
+        self._to_halves = [signs.tocsr()[halves].astype(plan.dtype) for signs, halves in sides]
         self._to_unknowns = [signs.T.tocsr() for signs in self._to_halves]
 
     def products(self, x: Numbers, y: Numbers, spread: Map) -> tuple[Numbers, Numbers]:

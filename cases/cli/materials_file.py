@@ -1,0 +1,57 @@
+"""The option --materials: the [[material]] and [[body.region]] tables of a TOML file, which may be a case file."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, Field
+
+import mdao_rcs as rcs
+from mdao_rcs.cases.inputs.case_file import read_tables, validated
+from mdao_rcs.cases.inputs.material_tables import MaterialTables
+from mdao_rcs.cases.inputs.schema.materials import MaterialTable
+from mdao_rcs.cases.inputs.schema.tables import Listed, RegionTable
+from mdao_rcs.cases.inputs.selections import with_selections
+from mdao_rcs.materials.covering import Covering
+from mdao_rcs.materials.surface_impedance import SurfaceImpedance
+
+
+class _Body(BaseModel):
+    region: Annotated[list[RegionTable], Listed] = []
+
+
+class _Stated(BaseModel):
+    material: Annotated[list[MaterialTable], Field(min_length=1), Listed]
+    body: _Body = _Body()
+
+
+@dataclass(frozen=True)
+class MaterialsFile:
+    """`options` are those for `solve`, and `files` all that were read."""
+
+    options: dict[str, Any] = field(default_factory=dict)
+    regions: tuple[RegionTable, ...] = ()
+    files: tuple[Path, ...] = ()
+
+    @classmethod
+    def read(cls, path: Path | None) -> "MaterialsFile":
+        """With no file, the body is bare metal."""
+        if path is None:
+            return cls()
+        if path.suffix.lower() == ".csv":
+            raise rcs.InputError(
+                f'--materials takes a TOML file. Name the table in its [[material]], as file = "{path}".'
+            )
+        stated = validated(path, read_tables(path), _Stated)
+        tables = MaterialTables(stated.material, path.parent)
+        return cls({"materials": tables.materials}, tuple(stated.body.region), (path, *tables.files))
+
+    def on(self, mesh: rcs.Mesh, frequencies: tuple[float, ...]) -> rcs.Mesh:
+        """The mesh with the file's regions. What a later frequency's solve would refuse is refused now."""
+        if not self.options:
+            return mesh
+        mesh = with_selections(mesh, self.regions)
+        covering = Covering.of(mesh, self.options["materials"])
+        for frequency in frequencies:
+            SurfaceImpedance.of(covering, frequency)
+        return mesh

@@ -1,0 +1,113 @@
+"""The thickness of coatings to their impedance and their mass."""
+
+from typing import Any
+
+import numpy as np
+
+from mdao_rcs.arrays import Numbers
+from mdao_rcs.components.holomorphic import parts
+from mdao_rcs.components.solver import UnsolvableError
+from mdao_rcs.components.surface import SurfaceComp
+from mdao_rcs.errors import InputError
+from mdao_rcs.inputs import one_of, positives
+from mdao_rcs.materials.bicomplex import Bicomplex
+from mdao_rcs.materials.covering import Covering
+from mdao_rcs.materials.surface_impedance import SurfaceImpedance, surface_impedance
+from mdao_rcs.materials.thickness import VariableCoatings
+
+THICKNESS, MASS = "coating_thickness", "coating_mass"
+
+
+class CoatingComp(SurfaceComp):
+    """From `coating_thickness` to the inputs of a `MoMGroup(inputs="impedance")`, and to `coating_mass`.
+
+    Give the two the same `mesh`, `frequency` and `materials`. The variables, in metres, are the thickness of each
+    varied region's outer layer: one number, or one at each control point of a smooth `field`. The outputs
+    `impedance_real` and `impedance_imag` are (frequencies, triangles that have a material), in ohms. The mass, in kg,
+    is that of every coating on the whole body, and follows the input `vertices`.
+    """
+
+    def initialize(self) -> None:
+        super().initialize()
+        declare = self.options.declare
+        declare("frequency", recordable=False, desc="One frequency or several, in Hz")
+        declare("materials", recordable=False, desc="As for solve(). Each Coating needs a density")
+        declare(
+            "regions", None, desc="The regions whose thickness varies; by default all that have a Coating"
+        )
+        declare(
+            "field",
+            None,
+            recordable=False,
+            desc="An FFD box whose splines give the thickness, or a dict by region",
+        )
+        declare("mirror", None, desc='"y" ties each control point of a field to its image in y = 0')
+        declare("inputs", (), desc='"frequency", if the model gives that in place of the option')
+
+    def setup(self) -> None:
+        super().setup()
+        options, mesh = self.options, self.options["mesh"]
+        self.covering = covering = Covering.of(mesh, options["materials"])
+        self._coatings = VariableCoatings.of(
+            mesh, covering, options["regions"], options["field"], options["mirror"]
+        )
+        self._triangles = covering.triangles
+        self._frequencies = np.array(positives("frequency", options["frequency"], "hertz"))
+        given = options["inputs"] if isinstance(options["inputs"], list | tuple) else [options["inputs"]]
+        self.takes_frequency = bool([one_of("each of `inputs`", name, ["frequency"]) for name in given])
+
+        start, shape = self._coatings.start, (len(self._frequencies), len(self._triangles))
+        self.add_input(
+            THICKNESS, start.copy(), units="m", desc="Region by region, as the option `regions` lists them"
+        )
+        self.add_output(
+            MASS, self._coatings.mass(start, mesh.vertices)[0], units="kg", desc="Of every coating"
+        )
+        self.declare_partials(MASS, [THICKNESS, "vertices"])
+        if self.takes_frequency:
+            self.add_input("frequency", self._frequencies.copy(), units="Hz", desc="In place of the option's")
+        self._weights = self._coatings.weights[self._triangles].tocoo()
+        rows = (shape[1] * np.arange(shape[0])[:, None] + self._weights.row).ravel()
+        for name, part in zip(parts("impedance"), ("resistance", "reactance"), strict=True):
+            self.add_output(
+                name, np.zeros(shape), units="ohm", desc=f"The surface {part}, (frequencies, triangles)"
+            )
+            self.declare_partials(name, THICKNESS, rows=rows, cols=np.tile(self._weights.col, shape[0]))
+            if self.takes_frequency:
+                each = np.arange(shape[0] * shape[1])
+                self.declare_partials(name, "frequency", rows=each, cols=each // shape[1])
+
+    def compute(self, inputs: Any, outputs: Any) -> None:
+        try:
+            band = self._band(inputs)
+            outputs[MASS] = self._coatings.mass(inputs[THICKNESS], inputs["vertices"])[0]
+        except InputError as error:
+            raise UnsolvableError(str(error)) from error
+        ohms = Bicomplex(self._stacked(each.ohms for each in band), self._stacked(each.step for each in band))
+        outputs["impedance_real"], outputs["impedance_imag"] = ohms.parts
+
+    def compute_partials(self, inputs: Any, partials: Any) -> None:
+        band = self._band(inputs)
+        per_metre = self._stacked(each.per_metre for each in band)
+        slopes = {THICKNESS: per_metre[:, self._weights.row] * self._weights.data}
+        if self.takes_frequency:
+            slopes["frequency"] = self._stacked(each.frequency_slope() for each in band)
+        for name, slope in slopes.items():
+            partials["impedance_real", name], partials["impedance_imag", name] = (
+                slope.real.ravel(),
+                slope.imag.ravel(),
+            )
+        _, by_thickness, by_vertices = self._coatings.mass(inputs[THICKNESS], inputs["vertices"])
+        partials[MASS, THICKNESS], partials[MASS, "vertices"] = by_thickness, by_vertices.ravel()
+
+    def materials(self) -> dict[str | None, Any]:
+        """Those of the present design, to give to `solve` with the moved mesh, at any frequency."""
+        return self._coatings.at(self.get_val(THICKNESS, from_src=False).real).materials
+
+    def _band(self, inputs: Any) -> list[SurfaceImpedance]:
+        covering, mesh = self._coatings.at(inputs[THICKNESS]), self.options["mesh"]
+        frequencies = inputs["frequency"] if self.takes_frequency else self._frequencies
+        return [surface_impedance(mesh, hertz.real, covering, hertz.imag) for hertz in frequencies]
+
+    def _stacked(self, band: Any) -> Numbers:
+        return np.array([values[self._triangles] for values in band])
