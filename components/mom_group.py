@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from mdao_rcs.arrays import Floats
+from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.components.coating import CoatingComp
 from mdao_rcs.components.impedance_inputs import first_impedances, interpolation
 from mdao_rcs.components.mom import EQUATIONS, MoMComp, declare_radar
@@ -84,9 +84,18 @@ class MoMGroup(RCSGroup):
         """The component that gives both parts of the impedance, if one does, in a model that is set up."""
         if not takes_impedance(self.options["inputs"]):
             return None
-        paths = (f"fill_{name}.{name}" if self._fills_impedance else f"mom.{name}" for name in IMPEDANCES)
-        real, imaginary = (source_of(self, path, CoatingComp) for path in paths)
+        real, imaginary = (source_of(self._taker_of(name), name, CoatingComp) for name in IMPEDANCES)
         return real if real is imaginary else None
+
+    def impedances(self) -> Complexes:
+        """As the model has given them, in ohms."""
+        parts = (
+            unit * self._taker_of(name).get_val(name, from_src=False) for name, unit in IMPEDANCES.items()
+        )
+        return np.asarray(sum(parts))
+
+    def _taker_of(self, name: str) -> Any:
+        return getattr(self, f"fill_{name}") if self._fills_impedance else self.mom
 
     @property
     def _fills_impedance(self) -> bool:

@@ -62,9 +62,9 @@ def bare_state(system: SystemHooks) -> dict[str, Any]:
 
 
 def source_of(system: Any, name: str, kind: type) -> Any:
-    """The component of this kind whose output feeds a system's input, or None. `name` is the input's own path."""
+    """The component of this kind whose output feeds an input of another, or None."""
     model = system._problem_meta["model_ref"]()
-    path = model.get_source(f"{system.pathname}.{name}".lstrip(".")).rpartition(".")[0]
+    path = model.get_source(f"{system.pathname}.{name}").rpartition(".")[0]
     return next((part for part in model.system_iter(typ=kind) if part.pathname == path), None)
 
 

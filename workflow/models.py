@@ -135,11 +135,7 @@ def _fill_coatings(problem: Any, radars: list[Radar], stage: Stage) -> None:
     """Have each CoatingComp give the impedances at the frequencies in between, which spares their interpolation."""
     fed: dict[Any, list[Radar]] = {}
     for radar in radars:
-        if (
-            isinstance(radar, PlainRadar)
-            and (coating := radar.group.coating())
-            and not coating.takes_frequency
-        ):
+        if isinstance(radar, PlainRadar) and (coating := radar.coating) and not coating.takes_frequency:
             fed.setdefault(coating, []).append(radar)
     for coating, its_radars in fed.items():
         solved = np.concatenate([radar.optimised_samples(stage).frequencies for radar in its_radars])

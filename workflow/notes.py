@@ -67,7 +67,7 @@ def _material_notes(radars: list[Radar], optimum: Shape) -> list[str]:
             isinstance(radar, PlainRadar)
             and radar.takes_impedance
             and samples.band.cells
-            and not radar.group.coating()
+            and not radar.coating
         ):
             notes.append(f"Between its frequencies, the impedances of {radar.path!r} were interpolated.")
     return list(dict.fromkeys(notes))

@@ -25,7 +25,6 @@ from mdao_rcs.materials.covering import Covering
 from mdao_rcs.materials.kinds import ETA, Materials
 from mdao_rcs.materials.surface_impedance import SurfaceImpedance, surface_impedance
 from mdao_rcs.mom.angles import with_angles
-from mdao_rcs.mom.products import IMPEDANCES
 from mdao_rcs.ports.port import listed
 from mdao_rcs.sampling.samples import Samples
 from mdao_rcs.sampling.steps import diameter, sparseness
@@ -232,10 +231,14 @@ class LoadedRadar(RCSRadar):
 
 
 class PlainRadar(RCSRadar):
-    """A MoMGroup, whose error is that of `converge`'s estimate."""
+    """A MoMGroup, whose error is that of `converge`'s estimate. `coating` is any CoatingComp that feeds it."""
 
     amplitudes, estimates_alone = "mom", True
     solver_options = *EQUATIONS, *SOLVER_OPTIONS
+
+    def __init__(self, group: Any) -> None:
+        super().__init__(group)
+        self.takes_impedance, self.coating = takes_impedance(group.options["inputs"]), group.coating()
 
     def vertices(self) -> Floats:
         return np.array(self.group.mom.get_val("vertices", from_src=False))
@@ -244,33 +247,28 @@ class PlainRadar(RCSRadar):
         # A change counts as a share of each number, and that of an angle or an impedance must not grow near zero.
         given = self._given()
         angles = [given[name] + 720 * (name != "frequency") for name in given]
-        return [self.vertices(), *angles, *([np.ravel(self._ohms() + ETA)] if self.takes_impedance else [])]
-
-    @property
-    def takes_impedance(self) -> bool:
-        return takes_impedance(self.group.options["inputs"])
+        return [
+            self.vertices(),
+            *angles,
+            *([np.ravel(self.group.impedances() + ETA)] if self.takes_impedance else []),
+        ]
 
     def materials(self) -> Materials:
         """A CoatingComp knows them at any frequency. Other impedances are interpolated between those given."""
         covering = self.covering
         if not self.takes_impedance:
             return dict(covering.materials)
-        if coating := self.group.coating():
-            return dict(coating.materials())
+        if self.coating:
+            return dict(self.coating.materials())
         frequencies = self.group.impedance_frequencies()
         if self.group.options["impedance_frequency"] is None:
             frequencies = self._given().get("frequency", frequencies)
-        ohms, found = self._ohms(), {}
+        ohms, found = self.group.impedances(), {}
         for cover in covering.covers:
             kind = rcs.ResistiveSheet if isinstance(cover.material, rcs.ResistiveSheet) else rcs.Impedance
             own = ohms[:, np.searchsorted(covering.triangles, cover.triangles)]
             found[cover.region] = kind(Interpolated(frequencies, own))
         return found
-
-    def _ohms(self) -> Complexes:
-        return np.asarray(
-            sum(unit * self.group.get_val(name, from_src=False) for name, unit in IMPEDANCES.items())
-        )
 
     def present(self, samples: Samples) -> Samples:
         angles = self._given()

@@ -1,4 +1,4 @@
-"""Frequencies, lengths, angles, polarizations and the values of materials, as typed on a command line or in a case file."""
+"""Frequencies, lengths, angles and other quantities, as typed on a command line or in a case file."""
 
 import cmath
 import math

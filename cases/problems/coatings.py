@@ -60,8 +60,8 @@ class Coatings:
     def _check(self, table: CoatingTable, coatings: VariableCoatings) -> None:
         for start in coatings.start[(coatings.start < table.min) | (coatings.start > table.max)]:
             raise rcs.InputError(
-                f"The optimisation starts from a [[material]]'s thickness of {1e3 * start:g} mm, which is not between "
-                "`min` and `max`."
+                f"The optimisation starts from a [[material]]'s thickness of {1e3 * start:g} mm, which is not "
+                "between `min` and `max`."
             )
         least = coatings.mass(np.full(len(coatings.start), table.min), coatings.mesh.vertices)[0]
         is_fixed = self._settings.model_fields_set.isdisjoint({"ffd", "dimensions", "wing"})

@@ -25,9 +25,9 @@ class _GivenInOhms:
     def __post_init__(self) -> None:
         object.__setattr__(self, "ohms", checked_value("impedance", self.ohms))
 
-    def impedance(self, frequency: float) -> Numbers:
+    def impedance(self, frequency: float) -> Any:
         """In ohms, at a frequency in hertz: one number, or one for each triangle."""
-        return np.asarray(self.ohms(frequency) if callable(self.ohms) else self.ohms, dtype=complex)
+        return _impedance(self, [self.ohms], frequency)
 
     def stepped_impedance(self, frequency: complex, count: int) -> Bicomplex:
         """For so many triangles. The frequency's imaginary part is a complex step."""
@@ -94,14 +94,12 @@ class Coating:
         """Its layers, from the metal outward."""
         return (*(self.under.stack if self.under else ()), self)
 
-    def impedance(self, frequency: float) -> Numbers:
+    def impedance(self, frequency: float) -> Any:
         """The surface impedance in ohms, at a frequency in hertz: one number, or one for each triangle."""
-        frequency = positive("frequency", frequency, "hertz")
         values = [
             value for one in self.stack for value in (one.thickness, one.permittivity, one.permeability)
         ]
-        count = max(np.size(value(frequency) if callable(value) else value) for value in values)
-        return np.asarray(self.stepped_impedance(frequency, count).value)
+        return _impedance(self, values, frequency)
 
     def stepped_impedance(self, frequency: complex, count: int) -> Bicomplex:
         """For so many triangles. The imaginary parts of the frequency and the thickness are a complex step."""
@@ -126,6 +124,13 @@ class Coating:
     def thicknesses(self, count: int) -> Numbers:
         """This layer's own: one number, or `count` of them."""
         return for_triangles("thickness", np.asarray(self.thickness), count)
+
+
+def _impedance(material: _GivenInOhms | Coating, values: list[Any], frequency: float) -> Any:
+    """For as many triangles as the material's values are given for."""
+    frequency = positive("frequency", frequency, "hertz")
+    count = max(np.size(value(frequency) if callable(value) else value) for value in values)
+    return np.array(material.stepped_impedance(frequency, count).value)[()]
 
 
 Material: TypeAlias = Impedance | ResistiveSheet | Coating

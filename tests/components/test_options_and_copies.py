@@ -29,6 +29,7 @@ def enlarged(mesh):
 
 SOLVING = {"frequency": 0.8 * FREQUENCY, "quadrature": "fine", "solver": "gmres", "tolerance": 1e-3}
 RADARS = SOLVING | {"mesh": enlarged(BOX), "looks": OTHER_LOOKS, "formulation": "efie", "alpha": 0.5}
+RADARS |= {"materials": rcs.Impedance(100)}
 ANTENNAS = SOLVING | {"mesh": enlarged(STRIP), "ports": [rcs.Port((0, 0, 0.1175), UP)]}
 OBJECTIVE = {"aggregate": "max", "rho": 0.5, "weights": [1.0, 3.0]}
 # For each class: its options, its inputs, and other values of its options.
@@ -37,6 +38,11 @@ SYSTEMS = {
         {"mesh": BOX, "envelope": Envelope.points([[0, 0, 0]]), "clearance": 0.01},
         {"vertices": 1.1 * BOX.vertices},
         {"envelope": Envelope.points([[0.01, 0, 0]]), "clearance": 0.02, "cells": 2},
+    ),
+    "CoatingComp": (
+        {"mesh": BOX, "frequency": 2e8, "materials": rcs.Coating(0.002, 30 - 1j, 3 - 1j, density=2000)},
+        {"coating_thickness": 0.003},
+        {"frequency": 3e8, "field": rcs.FFD.around(BOX.vertices, (2, 2, 2)), "inputs": "frequency"},
     ),
     "CurvatureComp": ({"mesh": BOX, "radius": 0.5, "patches": 2}, {}, {"radius": 0.3, "patches": 3}),
     "ExtentComp": ({"mesh": BOX, "direction": "x"}, {}, {"direction": "y", "relative": False}),
