@@ -53,6 +53,13 @@ def mixed_body(edge, symmetry=None):
     return mesh, {"front": paint, "fin": rcs.ResistiveSheet((0.5 + 0.1j) * ETA)}
 
 
+def austin_plate(frequency, edge):
+    """The Austin suite's thick plate with 1.5 mm of MagRAM on its +x face, and its materials."""
+    mesh = rcs.shapes.box((0.064 * 0.0254 + 1.5e-3, 10.5 * 0.0254, 6 * 0.0254), edge, symmetry="y")
+    face = (mesh.corners[..., 0] > 0).all(axis=1)
+    return mesh.with_regions({"face": face}), {"face": rcs.Coating(1.5e-3, *MAGRAM[frequency])}
+
+
 def power_balance(mesh, frequency, source, materials, letter="V", order=14, **options):
     """The absorbed, scattered and extinction cross sections in m², the last by the optical theorem."""
     nodes, weights = roots_legendre(order)

@@ -13,14 +13,14 @@ def impedance(z):
     return lambda n: (z, z)
 
 
-def resistive_shell(x, r):
-    """A sheet of resistance r, in parallel with the free space inside it. x is k times its radius."""
+def resistive_shell(x, r, inside=None):
+    """A sheet of resistance r, in parallel with the surface `inside` it, or with free space. x is k times its radius."""
 
-    def surface(n):
+    def hollow(n):
         psi, psi_slope, _, _ = _riccati(n, x)
-        return tuple(1 / (1 / r + 1 / inside) for inside in (-1j * psi_slope / psi, 1j * psi / psi_slope))
+        return -1j * psi_slope / psi, 1j * psi / psi_slope
 
-    return surface
+    return lambda n: tuple(1 / (1 / r + 1 / z) for z in (inside or hollow)(n))
 
 
 def layered(x, layers):

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csc_array, eye_array
 
 from mdao_rcs.arrays import Complexes, Floats, Integers, Numbers, runs
-from mdao_rcs.geometry.faults import warn_of_faults
+from mdao_rcs.geometry.faults import KINDS, warn_of_faults
 from mdao_rcs.mom.assembly import add_block, fill, prepare
 from mdao_rcs.mom.basis import Basis
 from mdao_rcs.mom.equations import Equations
@@ -34,7 +34,11 @@ class Problem:
     @classmethod
     def of(cls, equations: Equations) -> "Problem":
         """Every solve begins here, so this is where the body's faults are warned of."""
-        warn_of_faults(equations.mesh)
+        # Waves pass through a resistive shell, so a part inside one is meant.
+        has_shell = (equations.impedance.resistive & equations.mesh.closed).any()
+        warn_of_faults(
+            equations.mesh, [kind for kind in KINDS if not (has_shell and kind == "enclosed parts")]
+        )
         return cls(equations, equations.surface())
 
     def __reduce__(self) -> tuple[type["Problem"], tuple[Equations, Surface]]:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from pydantic import BaseModel
 
-from mdao_rcs.cases.inputs.schema import cases, constraints, tables, variables
+from mdao_rcs.cases.inputs.schema import cases, constraints, materials, tables, variables
 from tests.cases.tools import ROOT, command, optimize, read_json
 
 
@@ -49,6 +49,15 @@ def test_the_example_case_runs():
     assert summary["refined_dbsm"] < summary["refined_baseline_dbsm"]
 
 
+def test_the_example_of_materials_runs():
+    Path("coat.toml").write_text(blocks("materials.md", "toml")[0])
+    run_commands("materials.md")
+    assert Path("nose-coating.png").exists()
+    summary = optimize("coat.toml")
+    assert summary["feasible"]
+    assert summary["refined_dbsm"] < summary["refined_baseline_dbsm"]
+
+
 @pytest.mark.charts("band")
 def test_the_tutorial_leads_from_a_step_aircraft_to_a_verified_report():
     exec(blocks("tutorial.md", "python")[0], {})
@@ -63,7 +72,7 @@ def test_the_tutorial_leads_from_a_step_aircraft_to_a_verified_report():
 
 TABLES = {
     name: table
-    for module in (tables, constraints, variables)
+    for module in (tables, constraints, variables, materials)
     for name, table in vars(module).items()
     if isinstance(table, type(BaseModel)) and table is not BaseModel and table.model_fields
 } | {"ShapeSettings": cases.ShapeSettings, "WingSettings": cases.WingSettings}
@@ -71,5 +80,5 @@ TABLES = {
 
 @pytest.mark.parametrize("table", TABLES.values(), ids=TABLES)
 def test_every_key_is_documented(table):
-    text = page("case-files.md") + page("constraints.md")
+    text = page("case-files.md") + page("constraints.md") + page("materials.md")
     assert [key for key in table.model_fields if not re.search(rf"[`\[. ]{key}( =|[`\]])", text)] == []

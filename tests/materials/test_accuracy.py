@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mdao_rcs as rcs
-from benchmarks import bodies, mie
+from benchmarks import austin, bodies, mie
 from benchmarks import coated_bodies as coated
 from benchmarks.coated_bodies import ANGLES, BISTATIC, FREQUENCY, MAGRAM, K
 from mdao_rcs.materials.kinds import ETA
@@ -44,6 +44,15 @@ def test_a_resistive_shell_matches_its_series(r):
     surface = mie.resistive_shell(K * RADIUS, r)
     assert np.abs(solution.amplitude - series(surface)).max() < 0.01 * np.abs(series(surface)).max()
     np.testing.assert_allclose(solution.absorption(), mie.absorption(RADIUS, K, surface), rtol=0.01)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_metal_ball_inside_a_resistive_shell_matches_its_series():
+    shell, ball = SPHERE.corners, coated.sphere(0.15, 1 / 20).corners
+    mesh = bodies.welded(shell, ball, symmetry="y").with_regions({"shell": np.arange(len(shell))})
+    solution = rcs.solve(mesh, FREQUENCY, BISTATIC, materials={"shell": rcs.ResistiveSheet(ETA)})
+    expected = series(mie.resistive_shell(K * RADIUS, 1, mie.layered(K * RADIUS, [(K * 0.25, 1, 1)])))
+    assert np.abs(solution.amplitude - expected).max() < 0.01 * np.abs(expected).max()
 
 
 def test_a_stack_on_a_sphere_is_near_the_exact_layered_series():
@@ -167,3 +176,12 @@ def test_a_refined_mesh_keeps_each_triangles_material_and_its_error_bars_hold():
     np.testing.assert_array_equal(solution.impedance.ohms[solution.mesh.regions["back"]], ETA)
     expected = np.concatenate(mie.capped_amplitudes(0.3, K, ANGLES, 0.2 + 0.3j, 1, 90))
     assert worst_db(solution, expected) < 0.03
+
+
+def test_the_austin_suites_coated_plate_is_within_a_decibel_of_its_measurements(data):
+    mesh, materials = coated.austin_plate(2.56e9, 0.0117)
+    measured = austin.curves("II.E.sx1.f9", "meas.m1")
+    levels = rcs.solve(mesh, 2.56e9, austin.looks(measured[0]), materials=materials).dbsm.reshape(2, -1)
+    for ours, curve in zip(levels, measured, strict=True):
+        assert np.abs(ours - curve.dbsm)[[0, -1]].max() < 1
+        assert curve.error(ours) < 2
