@@ -40,28 +40,35 @@ ERRORS = "backscatter (dB)", "worst angle (dB)", "amplitude (%)"
 
 
 def spheres():
-    meshes = {
-        "of its volume": coated.sphere(RADIUS, 1 / 15),
-        "inscribed": rcs.shapes.sphere(RADIUS, 1 / 15, symmetry="y"),
-    }
-    cases = {"metal": (None, mie.impedance(0))}
-    cases |= {f"{z} η": (rcs.Impedance(z * ETA), mie.impedance(z)) for z in (1e-4, 0.2 + 0.3j, 0.4 - 0.3j, 3)}
-    cases["shell of 0.5 η"] = rcs.ResistiveSheet(0.5 * ETA), mie.resistive_shell(K * RADIUS, 0.5)
-    rows = (
-        [
-            name,
-            facets,
-            *errors(rcs.solve(mesh, FREQUENCY, BISTATIC, materials=material).amplitude, series(surface)),
-        ]
-        for facets, mesh in meshes.items()
-        for name, (material, surface) in cases.items()
-    )
-    table(["surface", "facets", *ERRORS], rows)
-    for facets, mesh in meshes.items():
+    """Facets with their vertices on a sphere make it smaller, which is the larger error on a small one."""
+
+    def inscribed(radius, edge):
+        return rcs.shapes.sphere(radius, edge, symmetry="y")
+
+    def column(make, radius):
+        mesh, found = make(radius, 1 / 15), []
+        cases = [(None, mie.impedance(0)), *((rcs.Impedance(z * ETA), mie.impedance(z)) for z in impedances)]
+        for material, surface in [
+            *cases,
+            (rcs.ResistiveSheet(0.5 * ETA), mie.resistive_shell(K * radius, 0.5)),
+        ]:
+            ours = rcs.solve(mesh, FREQUENCY, BISTATIC, materials=material).amplitude
+            found.append("; ".join(errors(ours, series(surface, radius))[:2]))
         metal, matched = (
             rcs.solve(mesh, FREQUENCY, BISTATIC[-1], materials=m) for m in (None, rcs.Impedance(ETA))
         )
-        print(f"With η, {facets}: {(metal.dbsm - matched.dbsm).item():.1f} dB under metal")
+        return [*found, f"{(metal.dbsm - matched.dbsm).item():.0f} dB under metal"]
+
+    impedances = 1e-4, 0.2 + 0.3j, 0.4 - 0.3j, 3
+    names = ["metal", *(f"{z} η" for z in impedances), "shell of 0.5 η", "η"]
+    columns = column(coated.sphere, RADIUS), column(inscribed, RADIUS), column(inscribed, 1.0)
+    head = [
+        "dB at backscatter; at the worst angle",
+        "0.4 λ, of its volume",
+        "0.4 λ, inscribed",
+        "1 λ, inscribed",
+    ]
+    table(head, zip(names, *columns, strict=True))
 
 
 def jumps():
@@ -140,11 +147,11 @@ def formulation():
 
 
 def invariants():
-    mesh, materials = coated.mixed_body(1 / 9, "y")
+    mesh, materials = coated.mixed_body(1 / 8, "y")
     for letter in "VH":
         absorbed, scattered, extinction = coated.power_balance(mesh, 1.8e8, (70, 150), materials, letter)
         print(
-            f"{letter}: {absorbed:.4f} + {scattered:.4f} m² is {(absorbed + scattered) / extinction:.5f} of the extinction"
+            f"{letter}: {absorbed:.4f} m² absorbed and {scattered:.4f} scattered, of an extinction of {extinction:.4f}"
         )
     there = rcs.bistatic((70, 150), 120, 40, ["VV", "VH", "HV", "HH"])
     back = rcs.bistatic((120, 40), 70, 150, ["VV", "HV", "VH", "HH"])

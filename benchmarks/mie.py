@@ -14,7 +14,7 @@ def impedance(z):
 
 
 def resistive_shell(x, r, inside=None):
-    """A sheet of resistance r, in parallel with the surface `inside` it, or with free space. x is k times its radius."""
+    """A sheet of resistance r, in parallel with the surface `inside` it or with free space. x is ka."""
 
     def hollow(n):
         psi, psi_slope, _, _ = _riccati(n, x)

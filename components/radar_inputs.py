@@ -11,9 +11,9 @@ from mdao_rcs.components.worst import filled_name
 from mdao_rcs.errors import InputError
 from mdao_rcs.inputs import one_of, positives
 from mdao_rcs.mom.angles import ANGLES, MONOSTATIC, angle_of
+from mdao_rcs.mom.differentiable import VARIABLES
 from mdao_rcs.mom.looks import ATTITUDE
 from mdao_rcs.mom.products import IMPEDANCES
-from mdao_rcs.mom.solution import VARIABLES
 from mdao_rcs.sampling.sweeps import mixed_angles
 
 

@@ -17,7 +17,8 @@ from mdao_rcs.sampling.samples import Samples
 from mdao_rcs.workflow import posing
 from mdao_rcs.workflow.meshes import Meshes
 from mdao_rcs.workflow.options import Options
-from mdao_rcs.workflow.radars import PlainRadar, Radar
+from mdao_rcs.workflow.radar import Radar
+from mdao_rcs.workflow.radars import PlainRadar
 from mdao_rcs.workflow.records import Shifts, Stage
 from mdao_rcs.workflow.replay import shape_of
 from mdao_rcs.workflow.statement import Statement

@@ -10,7 +10,8 @@ from mdao_rcs.sampling.samples import Samples
 from mdao_rcs.workflow.checkpoint import Checkpoint
 from mdao_rcs.workflow.judgement import judge
 from mdao_rcs.workflow.models import Models
-from mdao_rcs.workflow.radars import PlainRadar, Radar
+from mdao_rcs.workflow.radar import Radar
+from mdao_rcs.workflow.radars import PlainRadar
 from mdao_rcs.workflow.records import TIME_UP, USED_UP, Stage
 from mdao_rcs.workflow.remeasuring import cautions
 from mdao_rcs.workflow.replay import Shape

@@ -13,7 +13,7 @@ from mdao_rcs.files.units import in_hertz
 from mdao_rcs.materials.covering import Covering
 from mdao_rcs.mom.looks import ATTITUDE, is_monostatic
 from mdao_rcs.sampling.samples import Samples
-from mdao_rcs.workflow.radars import Radar, RCSRadar
+from mdao_rcs.workflow.radar import Radar, RCSRadar
 from mdao_rcs.workflow.replay import Shape
 from mdao_rcs.workflow.statement import Quantity, Statement
 from mdao_rcs.workflow.study_cuts import samples_at

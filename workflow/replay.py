@@ -19,7 +19,8 @@ from mdao_rcs.components import FFDComp
 from mdao_rcs.materials.kinds import Materials
 from mdao_rcs.sampling.samples import Samples
 from mdao_rcs.workflow.echoes import Echoes
-from mdao_rcs.workflow.radars import PlainRadar, Radar, find_radars
+from mdao_rcs.workflow.radar import Radar
+from mdao_rcs.workflow.radars import PlainRadar, find_radars
 from mdao_rcs.workflow.statement import Statement
 
 # A solver's last passes move a radar's inputs by less than this share.

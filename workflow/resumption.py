@@ -14,7 +14,7 @@ from mdao_rcs.workflow.budget import unspent_iterations
 from mdao_rcs.workflow.checkpoint import Checkpoint, product_version
 from mdao_rcs.workflow.fingerprint import Fingerprint, digest
 from mdao_rcs.workflow.models import Models
-from mdao_rcs.workflow.radars import Radar, RCSRadar
+from mdao_rcs.workflow.radar import Radar, RCSRadar
 from mdao_rcs.workflow.records import FAILED, Evaluation, Stage
 from mdao_rcs.workflow.replay import Replay, Responses
 from mdao_rcs.workflow.statement import Quantity

@@ -8,7 +8,8 @@ import numpy as np
 from mdao_rcs.arrays import Floats, Integers
 from mdao_rcs.components.openmdao_private import place_variable
 from mdao_rcs.errors import InputError
-from mdao_rcs.workflow.radars import Radar, find_radars
+from mdao_rcs.workflow.radar import Radar
+from mdao_rcs.workflow.radars import find_radars
 from mdao_rcs.workflow.records import Evaluation, Shifts
 
 # OpenMDAO stands numbers of this size or more in for a missing bound.

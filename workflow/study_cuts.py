@@ -14,7 +14,8 @@ from mdao_rcs.mom.looks import attitude_of, is_monostatic
 from mdao_rcs.sampling.samples import Samples
 from mdao_rcs.sampling.steps import diameter, widest_step
 from mdao_rcs.sampling.sweeps import angles_of, contiguous, grid_looks
-from mdao_rcs.workflow.radars import PlainRadar, Radar
+from mdao_rcs.workflow.radar import Radar
+from mdao_rcs.workflow.radars import PlainRadar
 from mdao_rcs.workflow.replay import Shape
 from mdao_rcs.workflow.statement import Statement
 

@@ -13,7 +13,7 @@ from mdao_rcs.sampling.samples import Samples
 from mdao_rcs.workflow.echoes import Echoes
 from mdao_rcs.workflow.fingerprint import digest
 from mdao_rcs.workflow.models import Models
-from mdao_rcs.workflow.radars import Radar
+from mdao_rcs.workflow.radar import Radar
 from mdao_rcs.workflow.records import Check, Extremes, Gaps, Levels, Stage
 from mdao_rcs.workflow.remeasuring import recast_values, refined_values
 from mdao_rcs.workflow.replay import Replay, Responses, View

@@ -40,6 +40,10 @@ class SurfaceImpedance:
     thickness: Floats
     density: Floats
 
+    def __post_init__(self) -> None:
+        for values in vars(self).values():
+            values.flags.writeable = False
+
     @classmethod
     def of(cls, covering: Covering, frequency: complex) -> "SurfaceImpedance":
         """The frequency's imaginary part is a complex step."""

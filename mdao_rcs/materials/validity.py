@@ -32,7 +32,7 @@ def poor_models(mesh: Mesh, covering: Covering, frequency: float) -> Iterator[st
             yield (
                 f"The coating on {cover.place} has too low a refractive index for a surface impedance to model it "
                 f"well: at oblique incidence its reflection coefficient is off by over {_MOST_ERROR:g}. The RCS may "
-                "be decibels off, most of all where waves graze it. The model suits an index √(εμ) over about 5."
+                "be decibels off, most of all where waves graze it. The model suits an index √(εμ) over about 6."
             )
         thickness = coating.total_thickness(count)
         if np.max(thickness) > np.ptp(mesh.vertices.real, axis=0).max():

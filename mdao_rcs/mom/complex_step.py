@@ -23,12 +23,12 @@ from mdao_rcs.materials.values import for_triangles, per_triangle
 from mdao_rcs.mom.angles import stepped_ends
 from mdao_rcs.mom.antennas import Antennas
 from mdao_rcs.mom.basis import Basis
+from mdao_rcs.mom.differentiable import VARIABLES
 from mdao_rcs.mom.equations import Equations
 from mdao_rcs.mom.limits import check_memory, dense_memory
 from mdao_rcs.mom.looks import Looks, require_looks
 from mdao_rcs.mom.problem import Problem
 from mdao_rcs.mom.similarity import Similarity
-from mdao_rcs.mom.solution import VARIABLES
 from mdao_rcs.physics.triangle import COORDINATES
 
 

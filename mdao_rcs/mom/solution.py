@@ -1,41 +1,34 @@
 """Solve a body at one frequency, and ask the solution for its RCS, currents and derivatives."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from threading import Lock
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.sparse import eye_array
 
-from mdao_rcs.arrays import Complexes, Floats, Numbers
+from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.decibels import decibels
 from mdao_rcs.errors import InputError
 from mdao_rcs.geometry.mesh import Mesh
-from mdao_rcs.inputs import finite, one_of
 from mdao_rcs.materials.covering import Covering
 from mdao_rcs.materials.kinds import ETA, Materials
 from mdao_rcs.materials.surface_impedance import SurfaceImpedance, surface_impedance
-from mdao_rcs.mom.angles import ANGLES, axes_of
 from mdao_rcs.mom.antennas import Antennas
 from mdao_rcs.mom.derivatives import Derivatives
+from mdao_rcs.mom.differentiable import Differentiable
 from mdao_rcs.mom.equations import Equations
-from mdao_rcs.mom.looks import Looks, per_look, receivers_of, require_looks, sources_of
+from mdao_rcs.mom.looks import Looks, receivers_of, require_looks, sources_of
 from mdao_rcs.mom.material_terms import MaterialTerm
 from mdao_rcs.mom.operators.choice import choose_operator
 from mdao_rcs.mom.operators.protocol import Job
 from mdao_rcs.mom.problem import Problem
-from mdao_rcs.mom.similarity import Similarity
 from mdao_rcs.mom.system import System
 from mdao_rcs.mom.turning import Turning
 from mdao_rcs.mom.waves import Waves
 from mdao_rcs.parallel.team import Team
 from mdao_rcs.physics.triangle import COORDINATES
 from mdao_rcs.timing import Stopwatch
-
-# All that an amplitude can be differentiated by, beside the vertices.
-VARIABLES = "frequency", *ANGLES
 
 
 def solve(
@@ -68,7 +61,7 @@ def solve(
     return Team.of(comm).make(Solution, mesh, frequency, looks, *options)
 
 
-class Solution:
+class Solution(Differentiable):
     """The scattered field of each look, made by `solve`.
 
     amplitude: √(4π) r exp(jkr) p̂·E in metres, for a unit incident wave of zero phase at the origin
@@ -126,7 +119,7 @@ class Solution:
         self._turning = Turning(self._derivatives, team)
 
         received = sum((system.received() for system in self._systems), np.zeros(len(looks), dtype=complex))
-        self.amplitude: Complexes = team.shared(problem.scale * received)
+        self.amplitude = team.shared(problem.scale * received)
         self.amplitude.flags.writeable = False
         self.seconds = self._watch.seconds
         self.solver = "+".join(sorted({system.solver_name for system in self._systems}))
@@ -168,79 +161,6 @@ class Solution:
         """The power that the materials absorb from each look's wave, over that wave's power density, in m²."""
         return self._team.call(self, Solution._absorbed)
 
-    def gradient(self, weights: ArrayLike | None = None) -> Floats:
-        """d(Σ weights · rcs)/d vertices, (n, 3), by one adjoint sweep. The weights default to ones."""
-        return self._team.call(self, Solution._weighted, Solution._backward, weights)
-
-    def tangent(self, directions: ArrayLike) -> Floats:
-        """d rcs, (d, looks), along each of the vertices' directions, (d, n, 3), by a forward sweep."""
-        return 2 * (self.amplitude.conj() * self.amplitude_tangent(directions)).real
-
-    def amplitude_gradient(self, seed: ArrayLike) -> Floats:
-        """d Re(Σ conj(seed) · amplitude)/d vertices, (n, 3).
-
-        For a real function f of the amplitudes a, the seed ∂f/∂Re a + j ∂f/∂Im a gives f's gradient.
-        """
-        return self._team.call(self, Solution._backward, seed)
-
-    def amplitude_tangent(self, directions: ArrayLike) -> Complexes:
-        """d amplitude, (d, looks), along each of the vertices' directions, (d, n, 3)."""
-        return self._team.call(self, Solution._forward, directions)
-
-    def impedance_gradient(self, weights: ArrayLike | None = None) -> Complexes:
-        """d(Σ weights · rcs)/d Zs, (triangles,), as ∂/∂Re Zs + j ∂/∂Im Zs in m² per ohm. It takes no sweep.
-
-        It is zero on bare metal. To learn what a material would do there, give it one of zero ohms or no thickness.
-        """
-        return self._team.call(self, Solution._weighted, Solution._impedance_backward, weights)
-
-    def thickness_gradient(self, weights: ArrayLike | None = None) -> Floats:
-        """d(Σ weights · rcs)/d thickness, (triangles,), in m² per metre of each coating's outer layer."""
-        return (self.impedance_gradient(weights).conj() * self.impedance.per_metre).real
-
-    def impedance_tangent(self, directions: ArrayLike) -> Floats:
-        """d rcs, (d, looks), along each of the impedances' complex directions, (d, triangles), in ohms."""
-        return 2 * (self.amplitude.conj() * self.amplitude_impedance_tangent(directions)).real
-
-    def thickness_tangent(self, directions: ArrayLike) -> Floats:
-        """d rcs, (d, looks), along each of the directions of the coatings' thickness, (d, triangles), in metres."""
-        directions = _checked_directions(directions, self.impedance.covered.shape)
-        return self.impedance_tangent(directions * self.impedance.per_metre)
-
-    def amplitude_impedance_gradient(self, seed: ArrayLike) -> Complexes:
-        """As `amplitude_gradient`, for the impedances: (triangles,), ∂/∂Re Zs + j ∂/∂Im Zs."""
-        return self._team.call(self, Solution._impedance_backward, seed)
-
-    def amplitude_impedance_tangent(self, directions: ArrayLike) -> Complexes:
-        """d amplitude, (d, looks), along each of the impedances' complex directions, (d, triangles)."""
-        return self._team.call(self, Solution._impedance_forward, directions)
-
-    def dispersion(self) -> Complexes:
-        """The part of d amplitude/d frequency, (looks,), that is due to the change of the materials' impedance."""
-        return np.asarray(self.amplitude_impedance_tangent([self.impedance.frequency_slope()])[0])
-
-    def derivative(self, variable: str) -> Floats:
-        """d rcs/d variable, (looks,), in m² for a hertz or for a degree. Each look has its own angles.
-
-        variable: "frequency", which takes a forward sweep, or one of these angles, which take none:
-                  "theta", "phi", of a monostatic radar, whose two ends move together;
-                  "source_theta", "source_phi", "receiver_theta", "receiver_phi", of one end;
-                  "roll", "pitch", "yaw", of the body, as in `Looks.with_attitude`
-        """
-        return 2 * (self.amplitude.conj() * self.amplitude_derivative(variable)).real
-
-    def amplitude_derivative(self, variable: str) -> Complexes:
-        """d amplitude/d variable, (looks,), in metres for a hertz or for a degree. `derivative` lists the names."""
-        if (variable := one_of("variable", variable, VARIABLES)) != "frequency":
-            return self._team.call(self, Solution._turned, axes_of(self.looks, variable))
-        similarity = Similarity(self.mesh, self.frequency)
-        rest = similarity.rest(self.amplitude) + self.dispersion()
-        return np.asarray(self.amplitude_tangent([similarity.motion])[0] + rest)
-
-    def free_matrix(self) -> None:
-        """Find the adjoint vectors now and let the matrix go, as the first derivative does."""
-        self._team.call(self, Solution._find_adjoints)
-
     def surface_current(self, look: int = 0) -> Complexes:
         """J in A/m for 1 V/m incident, (T, 3), at the centroid of each triangle of `mesh.whole()`."""
         surface = self._problem.surface
@@ -256,49 +176,6 @@ class Solution:
             self._problem.scale * (reception.reshape(-1, 3) * currents).sum(axis=1)
         )
 
-    def _weighted(
-        self, backward: Callable[["Solution", Complexes], Numbers], weights: ArrayLike | None
-    ) -> Numbers:
-        return backward(
-            self, 2 * per_look("weights", 1.0 if weights is None else weights, self.looks) * self.amplitude
-        )
-
-    def _backward(self, seed: ArrayLike) -> Floats:
-        seed = self._team.agreed("weights or seeds", per_look("seed", seed, self.looks, complex))
-        if not (seed.any() and self._systems):
-            return np.zeros(self.mesh.vertices.shape)
-        self._find_adjoints()
-        with self._watch("sweep"):
-            return self._team.shared(self._derivatives.backward(self._problem.scale * seed.conj()))
-
-    def _forward(self, directions: ArrayLike) -> Complexes:
-        directions = self._team.agreed(
-            "directions", _checked_directions(directions, self.mesh.vertices.shape)
-        )
-        if not (directions.any() and self._systems):
-            return np.zeros((len(directions), len(self.looks)), dtype=complex)
-        self._find_adjoints()
-        with self._watch("tangent"):
-            return self._team.shared(self._problem.scale * self._derivatives.forward(directions))
-
-    def _impedance_backward(self, seed: ArrayLike) -> Complexes:
-        seed = self._team.agreed("weights or seeds", per_look("seed", seed, self.looks, complex))
-        if not (seed.any() and self._has_materials):
-            return np.zeros(len(self.mesh.triangles), dtype=complex)
-        self._find_adjoints()
-        return self._team.shared(
-            self._derivatives.impedance_backward(self._problem.scale * seed.conj()).conj()
-        )
-
-    def _impedance_forward(self, directions: ArrayLike) -> Complexes:
-        directions = self._team.agreed(
-            "directions", _checked_directions(directions, self.impedance.covered.shape, complex)
-        )
-        if not (directions.any() and self._has_materials):
-            return np.zeros((len(directions), len(self.looks)), dtype=complex)
-        self._find_adjoints()
-        return self._team.shared(self._problem.scale * self._derivatives.impedance_forward(directions))
-
     def _absorbed(self) -> Floats:
         absorbed = np.zeros(len(self.looks))
         # A half model's even and odd currents absorb apart.
@@ -306,21 +183,6 @@ class Solution:
             x, weights = system.basis.test @ system.rows.whole(system.currents.basis), system.currents.weights
             absorbed += (weights.conj() * (MaterialTerm(self._problem).losses(x) @ weights)).sum(axis=0).real
         return absorbed
-
-    @property
-    def _has_materials(self) -> bool:
-        return bool(self._systems and self.impedance.covered.any())
-
-    def _turned(self, axes: Floats) -> Complexes:
-        axes = self._team.agreed("variables", axes)
-        self._find_adjoints()
-        with self._lock, self._watch("turning"):
-            return self._team.shared(self._problem.scale * self._turning.along(axes))
-
-    def _find_adjoints(self) -> None:
-        with self._lock:  # No solver can serve two threads at once.
-            for system in self._systems:
-                system.adjoints()
 
     def _half_currents(self, look: int) -> Complexes:
         """(S, 3)"""
@@ -341,13 +203,3 @@ class Solution:
             x = whole.columns(chosen) if whole else system.rows.whole(system.currents.columns(chosen))
             halves += system.basis.source @ x
         return halves.reshape(-1, 3)
-
-
-def _checked_directions(directions: ArrayLike, shape: tuple[int, ...], dtype: type = float) -> Numbers:
-    checked = finite("directions", directions, dtype)
-    if checked.shape[1:] != shape:
-        raise InputError(
-            f"directions must have shape (d, {', '.join(map(str, shape))}), not {checked.shape}. "
-            "For a single direction, pass direction[None]"
-        )
-    return checked
