@@ -150,9 +150,7 @@ def invariants():
     mesh, materials = coated.mixed_body(1 / 8, "y")
     for letter in "VH":
         absorbed, scattered, extinction = coated.power_balance(mesh, 1.8e8, (70, 150), materials, letter)
-        print(
-            f"{letter}: {absorbed:.4f} m² absorbed and {scattered:.4f} scattered, of an extinction of {extinction:.4f}"
-        )
+        print(f"{letter}: {absorbed:.4f} m² absorbed, {scattered:.4f} scattered, extinction {extinction:.4f}")
     there = rcs.bistatic((70, 150), 120, 40, ["VV", "VH", "HV", "HH"])
     back = rcs.bistatic((120, 40), 70, 150, ["VV", "HV", "VH", "HH"])
     for name in "auto", "efie":

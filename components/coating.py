@@ -6,14 +6,17 @@ import numpy as np
 
 from mdao_rcs.arrays import Numbers
 from mdao_rcs.components.holomorphic import parts
+from mdao_rcs.components.mom import MoMComp
+from mdao_rcs.components.openmdao_private import model_of
 from mdao_rcs.components.solver import UnsolvableError
 from mdao_rcs.components.surface import SurfaceComp
-from mdao_rcs.errors import InputError
+from mdao_rcs.errors import InputError, warn
 from mdao_rcs.inputs import one_of, positives
 from mdao_rcs.materials.bicomplex import Bicomplex
 from mdao_rcs.materials.covering import Covering
-from mdao_rcs.materials.surface_impedance import SurfaceImpedance, surface_impedance
+from mdao_rcs.materials.surface_impedance import SurfaceImpedance
 from mdao_rcs.materials.thickness import VariableCoatings
+from mdao_rcs.materials.validity import poor_models
 
 THICKNESS, MASS = "coating_thickness", "coating_mass"
 
@@ -52,6 +55,7 @@ class CoatingComp(SurfaceComp):
             mesh, covering, options["regions"], options["field"], options["mirror"]
         )
         self._triangles = covering.triangles
+        self._has_checked_use = False
         self._frequencies = np.array(positives("frequency", options["frequency"], "hertz"))
         given = options["inputs"] if isinstance(options["inputs"], list | tuple) else [options["inputs"]]
         self.takes_frequency = bool([one_of("each of `inputs`", name, ["frequency"]) for name in given])
@@ -77,10 +81,21 @@ class CoatingComp(SurfaceComp):
                 each = np.arange(shape[0] * shape[1])
                 self.declare_partials(name, "frequency", rows=each, cols=each // shape[1])
 
+    def before_run(self) -> None:
+        """A radar that does not take the impedances would keep its first thickness, whatever the variables."""
+        super().before_run()
+        if not self._has_checked_use and self._is_ignored():
+            raise InputError(
+                f"{self.msginfo}: nothing takes its impedances, so the thickness would not reach the radar. Give the "
+                'MoMGroup inputs="impedance", and promote or connect impedance_real and impedance_imag'
+            )
+        self._has_checked_use = True
+
     def compute(self, inputs: Any, outputs: Any) -> None:
         try:
             band = self._band(inputs)
             outputs[MASS] = self._coatings.mass(inputs[THICKNESS], inputs["vertices"])[0]
+            self._warn_of_poor_models(inputs)
         except InputError as error:
             raise UnsolvableError(str(error)) from error
         ohms = Bicomplex(self._stacked(each.ohms for each in band), self._stacked(each.step for each in band))
@@ -104,10 +119,33 @@ class CoatingComp(SurfaceComp):
         """Those of the present design, to give to `solve` with the moved mesh, at any frequency."""
         return self._coatings.at(self.get_val(THICKNESS, from_src=False).real).materials
 
+    def _is_ignored(self) -> bool:
+        model = model_of(self)
+        if not any(radar.covering.covers for radar in model.system_iter(typ=MoMComp)):
+            return False
+        sources = set(
+            map(model.get_source, model.get_io_metadata("input", ["units"], return_rel_names=False))
+        )
+        return not sources.issuperset(f"{self.pathname}.{name}" for name in parts("impedance"))
+
     def _band(self, inputs: Any) -> list[SurfaceImpedance]:
-        covering, mesh = self._coatings.at(inputs[THICKNESS]), self.options["mesh"]
-        frequencies = inputs["frequency"] if self.takes_frequency else self._frequencies
-        return [surface_impedance(mesh, hertz.real, covering, hertz.imag) for hertz in frequencies]
+        covering = self._coatings.at(inputs[THICKNESS])
+        return [SurfaceImpedance.of(covering, hertz) for hertz in self._hertz(inputs)]
+
+    def _hertz(self, inputs: Any) -> Numbers:
+        if not self.takes_frequency:
+            return self._frequencies
+        positives("frequency", inputs["frequency"].real, "hertz")
+        return np.array(inputs["frequency"])
+
+    def _warn_of_poor_models(self, inputs: Any) -> None:
+        if not self.under_approx:
+            mesh, covering = (
+                self.options["mesh"].moved(inputs["vertices"].real),
+                self._coatings.at(inputs[THICKNESS]),
+            )
+            for message in poor_models(mesh, covering, self._hertz(inputs).real):
+                warn(message)
 
     def _stacked(self, band: Any) -> Numbers:
         return np.array([values[self._triangles] for values in band])

@@ -9,7 +9,7 @@ from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.components.coating import CoatingComp
 from mdao_rcs.components.impedance_inputs import first_impedances, interpolation
 from mdao_rcs.components.mom import EQUATIONS, MoMComp, declare_radar
-from mdao_rcs.components.openmdao_private import source_of
+from mdao_rcs.components.openmdao_private import model_of, source_of
 from mdao_rcs.components.radar_inputs import (
     FillComp,
     first_values,
@@ -124,6 +124,11 @@ class MoMGroup(RCSGroup):
         """OpenMDAO compares only the shapes of what it connects."""
         if (coating := self.coating()) is None:
             return
+        systems = list(model_of(self).system_iter())
+        if systems.index(coating) > systems.index(self.mom):
+            raise InputError(
+                f"{self.msginfo} runs before the CoatingComp {coating.pathname!r}. Add that first"
+            )
         theirs, ours = np.ravel(coating.options["frequency"]), self.impedance_frequencies()
         mismatches = {
             "frequencies": not np.allclose(theirs, ours, rtol=1e-12, atol=0),

@@ -61,9 +61,14 @@ def bare_state(system: SystemHooks) -> dict[str, Any]:
     return dict(vars(om.Group() if isinstance(system, om.Group) else om.ExplicitComponent()))
 
 
+def model_of(system: Any) -> Any:
+    """The top group of the problem in which a system is set up."""
+    return system._problem_meta["model_ref"]()
+
+
 def source_of(system: Any, name: str, kind: type) -> Any:
     """The component of this kind whose output feeds an input of another, or None."""
-    model = system._problem_meta["model_ref"]()
+    model = model_of(system)
     path = model.get_source(f"{system.pathname}.{name}").rpartition(".")[0]
     return next((part for part in model.system_iter(typ=kind) if part.pathname == path), None)
 

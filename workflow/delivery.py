@@ -79,9 +79,7 @@ class Delivery:
         summary |= self._refined_band()
         additions, notes = self._additions(summary), []
         with self._attempt("The verdict's notes are missing."):
-            notes = notes_of(
-                self._models, self._checkpoint, self._stage, self._schedule.failure, shapes["optimized"]
-            )
+            notes = notes_of(self._models, self._checkpoint, self._stage, self._schedule.failure, shapes)
         self._checkpoint.save()
         summary |= {"omissions": self._omissions, "seconds": round(self._checkpoint.seconds, 1)}
         summary = {

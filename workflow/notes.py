@@ -18,7 +18,7 @@ from mdao_rcs.workflow.replay import Shape
 
 
 def notes_of(
-    models: Models, checkpoint: Checkpoint, stage: Stage, failure: str | None, optimum: Shape
+    models: Models, checkpoint: Checkpoint, stage: Stage, failure: str | None, shapes: dict[str, Shape]
 ) -> list[str]:
     """On the stage that is delivered."""
     radars = models.statement.radars
@@ -41,7 +41,8 @@ def notes_of(
             )
         if _has_separate_looks(samples):
             notes.append(f"The looks of {radar.path!r} make no sweep, so nothing between them was checked.")
-    notes += _material_notes(radars, optimum)
+    of_optimum, of_baseline = (_material_notes(radars, shapes[name]) for name in ("optimized", "baseline"))
+    notes += of_optimum + [f"At the baseline: {note}" for note in of_baseline if note not in of_optimum]
     found = judge(models, stage)
     could_go_on = (
         found.can_correct or found.needs_finer or found.may_refine or stage.stop in (USED_UP, TIME_UP)
@@ -53,17 +54,14 @@ def notes_of(
     return notes
 
 
-def _material_notes(radars: list[Radar], optimum: Shape) -> list[str]:
+def _material_notes(radars: list[Radar], shape: Shape) -> list[str]:
     """What no finer mesh can check."""
     notes = []
     for radar, mesh, samples, materials in zip(
-        radars, optimum.meshes, optimum.samples, optimum.materials, strict=False
+        radars, shape.meshes, shape.samples, shape.materials, strict=False
     ):
-        covering = Covering.of(mesh, materials)
-        for frequency in samples.given_frequencies:
-            notes += [
-                f"{text} That error is not in the bar." for text in poor_models(mesh, covering, frequency)
-            ]
+        texts = poor_models(mesh, Covering.of(mesh, materials), samples.given_frequencies)
+        notes += [f"{text} That error is not in the bar." for text in texts]
         if (
             isinstance(radar, PlainRadar)
             and radar.takes_impedance

@@ -11,7 +11,8 @@ from mdao_rcs.cases.inputs.case_file import read_tables, validated
 from mdao_rcs.cases.inputs.material_tables import MaterialTables
 from mdao_rcs.cases.inputs.schema.materials import MaterialTable
 from mdao_rcs.cases.inputs.schema.tables import Listed, RegionTable
-from mdao_rcs.cases.inputs.selections import with_selections
+from mdao_rcs.cases.inputs.selections import raggedness, with_selections
+from mdao_rcs.errors import warn
 from mdao_rcs.materials.covering import Covering
 from mdao_rcs.materials.surface_impedance import SurfaceImpedance
 
@@ -45,6 +46,16 @@ class MaterialsFile:
         stated = validated(path, read_tables(path), _Stated)
         tables = MaterialTables(stated.material, path.parent)
         return cls({"materials": tables.materials}, tuple(stated.body.region), (path, *tables.files))
+
+    def warn_of_ragged_borders(self, mesh: rcs.Mesh) -> None:
+        """Refinement keeps the triangles that a region has chosen, and so no error bar counts that choice."""
+        for name in (one.name for one in self.regions if one.name in self.options["materials"]):
+            if raggedness(mesh, name):
+                warn(
+                    f"The region {name!r} is made of whole triangles of the first mesh, so its border is ragged. The "
+                    "error bars are for that border. To see what it changes, solve again with another --edge, or "
+                    "make the region a face of the CAD model."
+                )
 
     def on(self, mesh: rcs.Mesh, frequencies: tuple[float, ...]) -> rcs.Mesh:
         """The mesh with the file's regions. What a later frequency's solve would refuse is refused now."""

@@ -10,15 +10,14 @@ from typing import NamedTuple
 from mdao_rcs.errors import InputError
 from mdao_rcs.files.units import HERTZ, metres_in
 from mdao_rcs.inputs import one_of
+from mdao_rcs.materials.magnitudes import LEAST_DENSITY, LEAST_HERTZ
 from mdao_rcs.mom.looks import POLARIZATIONS
 
 _DEGREES = ("", "deg", "degree", "degrees", "°")
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _MOST_VALUES = 100_000
-# A frequency with no unit is in hertz from here up. Below, where a wave is 3 km long, megahertz are likelier.
-_LEAST_BARE_HERTZ = 1e5
-# A number with no unit is more likely in millimetres from the first up, and in g/cm³ under the second.
-_THICKEST_BARE, _LIGHTEST_BARE = 0.1, 25
+# From here up, a thickness with no unit is more likely in millimetres.
+_THICKEST_BARE = 0.1
 _KILOGRAMS = {
     "mg": 1e-6,
     "g": 1e-3,
@@ -158,7 +157,7 @@ def density(value: object) -> float:
     text, unit = re.fullmatch(r"(?s)(.*?)\s*(?:(kg/m|g/cm)\^?3)?", _text(value)).groups()  # type: ignore[union-attr]
     if not re.fullmatch(_NUMBER, text) or not 0 < float(text) < math.inf:
         raise InputError(f'give a density above zero, such as "4500 kg/m3" or "4.5 g/cm3"; not {value!r}')
-    if not unit and float(text) < _LIGHTEST_BARE:
+    if not unit and float(text) < LEAST_DENSITY:
         raise InputError(
             f'a density with no unit is in kg/m³. Write "{text} g/cm3", or "{text} kg/m3" if that is meant'
         )
@@ -197,7 +196,7 @@ def count(value: object) -> int:
 def _hertz(number: float, unit: str) -> float:
     if unit:
         return number * HERTZ[one_of("a frequency's unit", unit, HERTZ)]
-    if 0 < number < _LEAST_BARE_HERTZ:
+    if 0 < number < LEAST_HERTZ:
         raise InputError(
             f"the frequency {number:g} has no unit. Write {number:g}GHz, {number:g}MHz or {number:g}Hz, "
             "with a point as the decimal mark"

@@ -64,8 +64,9 @@ class Coatings:
                 "between `min` and `max`."
             )
         least = coatings.mass(np.full(len(coatings.start), table.min), coatings.mesh.vertices)[0]
+        # A new shape may have less area, but hardly half as much.
         is_fixed = self._settings.model_fields_set.isdisjoint({"ffd", "dimensions", "wing"})
-        if (bound := self._settings.constraints.coating_mass) and is_fixed and least > bound.max:
+        if (bound := self._settings.constraints.coating_mass) and least > bound.max * (1 if is_fixed else 2):
             raise rcs.InputError(
                 f"At their thinnest the coatings weigh {least:.4g} kg, over the bound of {bound.max:.4g} kg."
             )

@@ -33,7 +33,9 @@ FIELDS = {
 }
 # A body has those of these that are in its `materials`. Triangles without them have the colour of metal.
 MATERIAL_FIELDS = {
-    "thickness": Field("Coating (mm)", "YlOrBr", lambda body: 1e3 * body.materials["thickness"]),
+    "thickness": Field(
+        "mm of coating, in all its layers", "YlOrBr", lambda body: 1e3 * body.materials["thickness"]
+    ),
     "impedance": Field("|Zs| (Ω)", "YlOrBr", lambda body: body.materials["impedance"]),
     "gram": Field("dB per gram of coating added", "RdBu_r", lambda body: body.materials["gram"]),
 }

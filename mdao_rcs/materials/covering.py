@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mdao_rcs.arrays import Booleans, Integers
-from mdao_rcs.errors import InputError, places
+from mdao_rcs.errors import InputError, places, warn
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.named_region import triangles_in
 from mdao_rcs.materials.kinds import Material, Materials, ResistiveSheet
@@ -63,6 +63,11 @@ class Covering:
         for cover in covers:
             if coated[cover.triangles].all() and not opaque[cover.triangles].all():
                 raise _not_closed(mesh, cover, cover.triangles[~opaque[cover.triangles]])
+        if (mesh.closed & ~resistive & ~opaque).any():
+            warn(
+                "A ResistiveSheet covers some of a closed part. It takes the place of the metal there, so waves pass "
+                "through it into that whole part, which is hollow. For a film on solid metal, use an Impedance."
+            )
         return cls(covers, coated, resistive, opaque)
 
     @property

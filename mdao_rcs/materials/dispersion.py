@@ -13,6 +13,7 @@ from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.errors import InputError, warn
 from mdao_rcs.files.units import in_hertz
 from mdao_rcs.inputs import finite, one_of, positive, positives
+from mdao_rcs.materials.magnitudes import warn_unless_in_hertz
 from mdao_rcs.materials.passivity import require_passive
 
 # Frequencies that differ by less than this share are the same.
@@ -20,6 +21,8 @@ SAME_FREQUENCY = 1e-9
 _POLES_PER_DECADE = 20
 _DECADES_BEYOND_BAND = 1.5
 _LARGEST_MISFIT = 0.03
+# A model is trusted to this factor beyond each end of its band.
+_REACH = 1.25
 
 
 def conduction_loss(frequency: float | Floats) -> Floats:
@@ -40,6 +43,7 @@ class Debye:
                   complex or negative, so gain is not refused here but at each frequency at which the value is used
     frequencies:  the relaxation frequency 1/(2πτ) of each step, in hertz
     conductivity: in siemens per metre
+    band:         the lowest and the highest frequency at which it holds. It warns if it is used well outside those
 
     >>> Debye(3, steps=4, frequencies=1e9)(1e9)
     (5-2j)
@@ -49,9 +53,16 @@ class Debye:
     steps: tuple[complex, ...]
     frequencies: tuple[float, ...]
     conductivity: float
+    band: tuple[float, float]
 
     def __init__(
-        self, high: complex, steps: ArrayLike = (), frequencies: ArrayLike = (), conductivity: float = 0.0
+        self,
+        high: complex,
+        steps: ArrayLike = (),
+        frequencies: ArrayLike = (),
+        conductivity: float = 0.0,
+        *,
+        band: tuple[float, float] = (0.0, np.inf),
     ) -> None:
         limit, sigma = finite("high", high, complex), finite("conductivity", conductivity)
         if limit.size != 1:
@@ -59,6 +70,9 @@ class Debye:
         if sigma.size != 1 or sigma.item() < 0:
             raise InputError(f"conductivity must be one number of S/m, zero or more, not {conductivity!r}")
         poles, sizes = _paired(frequencies, "steps", steps)
+        if poles.size and band[1] == np.inf:
+            warn_unless_in_hertz("The highest relaxation frequency", poles.max())
+        object.__setattr__(self, "band", (float(band[0]), float(band[1])))
         object.__setattr__(self, "high", _plain(limit.item()))
         object.__setattr__(self, "steps", tuple(map(_plain, sizes.tolist())))
         object.__setattr__(self, "frequencies", tuple(poles.tolist()))
@@ -66,7 +80,12 @@ class Debye:
 
     def __call__(self, frequency: float) -> complex:
         """The value at a frequency in hertz."""
-        f = positive("frequency", frequency, "hertz")
+        f, (low, top) = positive("frequency", frequency, "hertz"), self.band
+        if not low / _REACH <= f <= top * _REACH:
+            warn(
+                f"A Debye model that holds from {in_hertz(low)} to {in_hertz(top)} is used well outside that band, "
+                "where it may be far off."
+            )
         relaxations = np.array(self.steps) / (1 + 1j * f / np.array(self.frequencies))
         return complex(self.high + relaxations.sum() - 1j * self.conductivity * conduction_loss(f))
 
@@ -85,7 +104,7 @@ class Debye:
         quantity:    "permittivity" or "permeability". A permeability is fitted with no conductivity
 
         An `AccuracyWarning` says if the fit misses a sample by more than 3%, as it does near a resonance.
-        Outside the samples' band the fit is one of many that the samples allow.
+        Outside the samples' band the fit is one of many that the samples allow, and it warns if it is used there.
         """
         quantity = one_of("quantity", quantity, ("permittivity", "permeability"))
         hertz, samples = _paired(frequencies, "values", values)
@@ -106,7 +125,7 @@ class Debye:
                 "Fit a narrower band, or use Tabulated, which passes through every sample."
             )
         high, conductivity, steps = sizes[0], sizes[1], sizes[2:]
-        return cls(high, steps[steps > 0], poles[steps > 0], conductivity)
+        return cls(high, steps[steps > 0], poles[steps > 0], conductivity, band=(hertz.min(), hertz.max()))
 
 
 @dataclass(frozen=True, init=False)
@@ -173,7 +192,7 @@ class Tabulated:
             asked = f"{f:.12g} Hz" if in_hertz(f) == in_hertz(nearest) else in_hertz(f)
             raise InputError(
                 f"{asked} is outside {self.name}, which covers {band}. A table is not extrapolated: "
-                "add rows, or fit a permittivity or permeability with Debye.fit"
+                "add rows for that frequency"
             )
         return nearest
 

@@ -10,9 +10,10 @@ from scipy.constants import mu_0, speed_of_light
 
 from mdao_rcs.arrays import Floats, Numbers
 from mdao_rcs.errors import InputError
-from mdao_rcs.inputs import positive
+from mdao_rcs.inputs import positive, positives
 from mdao_rcs.materials.bicomplex import Bicomplex
 from mdao_rcs.materials.layers import Layer, input_impedance
+from mdao_rcs.materials.magnitudes import warn_unless_in_hertz, warn_unless_in_kilograms
 from mdao_rcs.materials.values import Value, checked_value, for_triangles, per_triangle, value_at
 
 ETA = mu_0 * speed_of_light
@@ -25,8 +26,8 @@ class _GivenInOhms:
     def __post_init__(self) -> None:
         object.__setattr__(self, "ohms", checked_value("impedance", self.ohms))
 
-    def impedance(self, frequency: float) -> Any:
-        """In ohms, at a frequency in hertz: one number, or one for each triangle."""
+    def impedance(self, frequency: ArrayLike) -> Any:
+        """In ohms, at each frequency in hertz: one number, or one for each triangle."""
         return _impedance(self, [self.ohms], frequency)
 
     def stepped_impedance(self, frequency: complex, count: int) -> Bicomplex:
@@ -88,14 +89,16 @@ class Coating:
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+        if self.density is not None:
+            warn_unless_in_kilograms(self.density)
 
     @property
     def stack(self) -> tuple["Coating", ...]:
         """Its layers, from the metal outward."""
         return (*(self.under.stack if self.under else ()), self)
 
-    def impedance(self, frequency: float) -> Any:
-        """The surface impedance in ohms, at a frequency in hertz: one number, or one for each triangle."""
+    def impedance(self, frequency: ArrayLike) -> Any:
+        """The surface impedance in ohms, at each frequency in hertz: one number, or one for each triangle."""
         values = [
             value for one in self.stack for value in (one.thickness, one.permittivity, one.permeability)
         ]
@@ -126,9 +129,14 @@ class Coating:
         return for_triangles("thickness", np.asarray(self.thickness), count)
 
 
-def _impedance(material: _GivenInOhms | Coating, values: list[Any], frequency: float) -> Any:
+def _impedance(material: _GivenInOhms | Coating, values: list[Any], frequency: ArrayLike) -> Any:
     """For as many triangles as the material's values are given for."""
+    if np.ndim(frequency):
+        return np.array(
+            [_impedance(material, values, each) for each in positives("frequency", frequency, "hertz")]
+        )
     frequency = positive("frequency", frequency, "hertz")
+    warn_unless_in_hertz("The frequency", frequency)
     count = max(np.size(value(frequency) if callable(value) else value) for value in values)
     return np.array(material.stepped_impedance(frequency, count).value)[()]
 

@@ -112,6 +112,6 @@ def surface_impedance(
     frequency = positive("frequency", frequency, "hertz")
     covering = materials if isinstance(materials, Covering) else Covering.of(mesh, materials)
     impedance = SurfaceImpedance.of(covering, complex(frequency, step))
-    for message in poor_models(mesh, covering, frequency):
+    for message in poor_models(mesh, covering, [frequency]):
         warn(message)
     return impedance

@@ -9,6 +9,7 @@ import numpy as np
 from mdao_rcs.arrays import Complexes, Floats
 from mdao_rcs.errors import InputError
 from mdao_rcs.files.csv_cells import Cells
+from mdao_rcs.materials.magnitudes import LEAST_HERTZ
 from mdao_rcs.materials.table_headings import Heading, heading_of, is_harmless
 from mdao_rcs.materials.table_layout import starts_with_number
 
@@ -19,7 +20,6 @@ _CELL = re.compile(
 )
 # Such as 2,560, whose mark may be a decimal mark or may part thousands.
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_LEAST_HERTZ = 1e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,7 +131,7 @@ def _value(cell: str, heading: Heading, marks: set[str]) -> tuple[complex, float
         raise InputError("which is no number in a known unit")
     if is_frequency and real <= 0:
         raise InputError("which must be above zero. Remove the row")
-    if is_frequency and not size and real < _LEAST_HERTZ:
+    if is_frequency and not size and real < LEAST_HERTZ:
         raise InputError(
             "with no unit. Name the unit in the heading, as in `Frequency (GHz)`, or give frequency_units"
         )

@@ -1,55 +1,79 @@
 """Where a surface impedance is a poor model of a coating. docs/materials.md has the errors behind the limits."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from mdao_rcs.arrays import Floats
+from mdao_rcs.arrays import Floats, Integers
 from mdao_rcs.geometry.features import creases
 from mdao_rcs.geometry.mesh import Mesh
 from mdao_rcs.geometry.polygons import area_vectors
+from mdao_rcs.geometry.rays import hits
 from mdao_rcs.materials.covering import Covering
 from mdao_rcs.materials.kinds import Coating
 from mdao_rcs.materials.layers import reflection_error
 
 # The most error in a flat layer's reflection coefficient, and the most thickness times curvature.
 _MOST_ERROR, _THICKEST = 0.05, 0.25
-# A limit must be passed on this share of a coating's area.
+# A limit must be passed in this share of a coating's volume, so that parts of no thickness count for nothing.
 _SHARE = 0.1
 # Facets that turn by more than this meet at an edge.
 _CREASE = np.radians(60)
+_RAYS = 100
 
 
-def poor_models(mesh: Mesh, covering: Covering, frequency: float) -> Iterator[str]:
+def poor_models(mesh: Mesh, covering: Covering, frequencies: Iterable[float]) -> Iterator[str]:
     """A warning for each. The texts hold no figure of the design, so that an optimisation shows each once."""
     coatings = [(cover, cover.material) for cover in covering.covers if isinstance(cover.material, Coating)]
     if not coatings:
         return
-    areas, curvatures = np.linalg.norm(area_vectors(mesh.corners.real), axis=1), _curvatures(mesh)
+    whole = (mesh.moved(mesh.vertices.real) if np.iscomplexobj(mesh.vertices) else mesh).whole()
+    areas, thickness = np.linalg.norm(area_vectors(whole.corners), axis=1), np.zeros(len(mesh.triangles))
     for cover, coating in coatings:
-        count, shares = len(cover.triangles), areas[cover.triangles] / areas[cover.triangles].sum()
-        if np.sum(shares * (reflection_error(coating.layers(frequency, count)) > _MOST_ERROR)) > _SHARE:
+        thickness[cover.triangles] = coating.total_thickness(len(cover.triangles))
+    is_bent = thickness * _curvatures(whole, areas)[: len(thickness)] > _THICKEST
+    for cover, coating in coatings:
+        own, subject = cover.triangles, f"The coating on {cover.place}"
+        if not (volumes := areas[own] * thickness[own]).any():
+            continue
+        shares = volumes / volumes.sum()
+        errors = np.max([reflection_error(coating.layers(hertz, len(own))) for hertz in frequencies], axis=0)
+        if np.sum(shares * (errors > _MOST_ERROR)) > _SHARE:
             yield (
-                f"The coating on {cover.place} has too low a refractive index for a surface impedance to model it "
-                f"well: at oblique incidence its reflection coefficient is off by over {_MOST_ERROR:g}. The RCS may "
-                "be decibels off, most of all where waves graze it. The model suits an index √(εμ) over about 6."
+                f"{subject} has too low a refractive index for a surface impedance to model it well: at oblique "
+                f"incidence its reflection coefficient is off by over {_MOST_ERROR:g}. The RCS may be decibels off, "
+                "most of all where waves graze it. The model suits an index √(εμ) over about 6."
             )
-        thickness = coating.total_thickness(count)
-        if np.max(thickness) > np.ptp(mesh.vertices.real, axis=0).max():
+        sampled = own[np.searchsorted(np.cumsum(shares), (np.arange(_RAYS) + 0.5) / _RAYS)]
+        if _share_without_metal(whole, thickness[mesh.whole_source], sampled) > _SHARE:
             yield (
-                f"The coating on {cover.place} is thicker than the body is long. Its thickness is in metres."
+                f"{subject} is thicker than the body has room for: under more than {_SHARE:.0%} of its volume, no "
+                "metal is left. The mesh is the coating's outer face, and the thickness is in metres. Make the part "
+                "thicker, or the coating thinner."
             )
-        elif np.sum(shares * (thickness * curvatures[cover.triangles] > _THICKEST)) > _SHARE:
+        elif shares @ is_bent[own] > _SHARE:
             yield (
-                f"The coating on {cover.place} is thick beside the body's curvature: on over {_SHARE:.0%} of its "
-                f"area, its thickness times the curvature passes {_THICKEST:g}. The model treats it as flat, "
-                "so the RCS may be a decibel or more off."
+                f"{subject} is thick beside the body's curvature: in over {_SHARE:.0%} of its volume, its thickness "
+                f"times the curvature passes {_THICKEST:g}. The model treats it as flat, so the RCS may be a decibel "
+                "or more off."
             )
 
 
-def _curvatures(mesh: Mesh) -> Floats:
+def _curvatures(mesh: Mesh, areas: Floats) -> Floats:
     """(T,) in 1/m, about the sum of the two principal curvatures. A crease is an edge, and not a tight curve."""
-    real = mesh.moved(mesh.vertices.real) if np.iscomplexobj(mesh.vertices) else mesh
-    turns, edge_of = creases(real), real.topology.edge_of
-    bending = np.where(turns > _CREASE, 0, turns) * real.edge_lengths
-    return np.asarray(bending[edge_of].sum(axis=1) / (2 * np.linalg.norm(area_vectors(real.corners), axis=1)))
+    turns = creases(mesh)
+    bending = np.where(turns > _CREASE, 0, turns) * mesh.edge_lengths
+    return np.asarray(bending[mesh.topology.edge_of].sum(axis=1) / (2 * areas))
+
+
+def _share_without_metal(mesh: Mesh, thickness: Floats, triangles: Integers) -> float:
+    """Of these triangles, those whose coating meets that of the far side of the body, or passes through it."""
+    corners, count = mesh.corners, 0
+    normals = area_vectors(corners[triangles])
+    lines = hits(
+        corners, corners[triangles].mean(axis=1), -normals / np.linalg.norm(normals, axis=1)[:, None]
+    )
+    for triangle, line in zip(triangles, lines, strict=True):
+        is_behind = (line.heights > 0) & (line.triangles != triangle)
+        count += (line.heights < thickness[triangle] + thickness[line.triangles])[is_behind].any()
+    return count / len(triangles)

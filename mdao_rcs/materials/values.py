@@ -12,6 +12,7 @@ from mdao_rcs.files.units import in_hertz
 from mdao_rcs.inputs import finite
 from mdao_rcs.materials.bicomplex import Bicomplex
 from mdao_rcs.materials.passivity import require_passive
+from mdao_rcs.materials.table import MaterialTable
 
 Value: TypeAlias = ArrayLike | Callable[[float], ArrayLike]
 
@@ -21,6 +22,10 @@ _DIFFERENCE = 1e-4
 
 def checked_value(quantity: str, value: Value) -> Any:
     """A function as it is, and numbers as a private array. `quantity` is as for `require_passive`."""
+    if isinstance(value, MaterialTable):
+        raise InputError(
+            f"the {quantity} is one column of a table: its `permittivity`, `permeability` or `ohms`"
+        )
     return value if callable(value) else _checked(quantity, value)
 
 

@@ -99,6 +99,11 @@ def test_sensitivity_says_what_a_gram_buys():
     assert predicted == pytest.approx(after - before, rel=1e-3)
 
 
+def test_error_bars_say_that_they_leave_out_a_ragged_border():
+    write_materials()
+    assert "border is ragged" in command("solve", *ALMOND, "--phi", "180", "--accuracy", "3dB").err
+
+
 def test_the_materials_table_is_never_written_over():
     write_materials()
     assert_refused(command("solve", *ALMOND, "-o", "ram.csv"), "is the input")
@@ -128,6 +133,11 @@ def test_the_materials_table_is_never_written_over():
         ('max = "1.5 mm"', 'max = "1.5 mm"\nregions = "tail"', "no region 'tail'"),
         ('"1.2 GHz"', '"0.9 GHz"', "900 MHz"),
         (PAINT, PAINT + PAINT, "[[material.under]]"),
+        (
+            COATING,
+            COATING.replace("60 g", "1 g").replace("shape", "min = 5e-4\nshape"),
+            "over the bound of 0.001 kg",
+        ),
         (PAINT, "", "there is none"),
     ],
 )

@@ -124,6 +124,16 @@ def test_a_model_that_does_not_fit_together_is_refused(coating, radar, words):
         run(coated_model(coating, **radar))
 
 
+def test_a_coating_that_would_not_reach_the_radar_is_refused():
+    with pytest.raises(rcs.InputError, match="nothing takes its impedances"):
+        run(coated_model(inputs=()))
+    model = om.Group()
+    model.add_subsystem("radar", MoMGroup(**COMMON, looks=LOOKS, inputs="impedance"), promotes=["*"])
+    model.add_subsystem("coating", CoatingComp(**COMMON), promotes=["*"])
+    with pytest.raises(rcs.InputError, match="runs before the CoatingComp"):
+        run(model)
+
+
 def test_a_driver_can_back_off_from_gain():
     with pytest.raises(om.AnalysisError, match="thickness cannot be below zero"):
         run(coated_model(), coating_thickness=-1e-4)

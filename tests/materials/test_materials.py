@@ -111,15 +111,42 @@ def test_a_material_keeps_its_own_copy_of_its_values():
         ("box", rcs.Coating(8e-3, 9 - 2j), "too low a refractive index"),
         ("box", rcs.Coating(1e-3, 30 - 9j, under=rcs.Coating(3e-3, 1.1)), "too low a refractive index"),
         ("sphere", rcs.Coating(7e-3, *MAGRAM[2.56e9]), "thick beside the body's curvature"),
-        ("box", rcs.Coating(1.5, *MAGRAM[2.56e9]), "thicker than the body"),
+        ("box", rcs.Coating(1.5, *MAGRAM[2.56e9]), "no metal is left"),
+        ("fin", rcs.Coating(3e-3, *MAGRAM[2.56e9]), "no metal is left"),
+        ("fin", rcs.Coating(2e-3, *MAGRAM[2.56e9]), None),
     ],
 )
 def test_a_poor_model_of_a_layer_is_warned_of(shape, paint, words):
-    mesh = rcs.shapes.sphere(0.02, 0.012) if shape == "sphere" else rcs.shapes.box(0.03, 0.012)
+    mesh = {
+        "sphere": rcs.shapes.sphere(0.02, 0.012),
+        "box": rcs.shapes.box(0.03, 0.012),
+        "fin": rcs.shapes.box((0.04, 0.005, 0.04), 0.012, symmetry="y"),
+    }[shape]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         rcs.solve(mesh, 2.56e9, LOOK, materials=paint)
     assert [words in str(each.message) for each in caught] == [True] * bool(words)
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: rcs.Debye(1, 4, 2.4), "2.4e9"),
+        (lambda: rcs.Debye.fit([1, 2], [4 - 1j, 3.5 - 1.2j])(1e9), "from 1 Hz to 2 Hz"),
+        (lambda: rcs.Debye.fit([8e9, 12e9], [4 - 1j, 3.7 - 1.1j])(1e9), "well outside that band"),
+        (lambda: rcs.Coating(1e-3, 20).impedance(2), "2e9"),
+        (lambda: rcs.Coating(1e-3, 20, density=3.5), "write 3500"),
+        (lambda: rcs.solve(MESH, 7e7, LOOK, materials={"front": rcs.ResistiveSheet(50)}), "hollow"),
+    ],
+)
+def test_what_is_unlikely_to_be_meant_is_warned_of(make, words):
+    with pytest.warns(rcs.AccuracyWarning, match=words):
+        make()
+
+
+def test_a_coatings_impedance_over_a_band():
+    paint = rcs.Coating([1e-3, 2e-3], 17 - 1j)
+    np.testing.assert_array_equal(paint.impedance([1e9, 2e9, 3e9])[1], paint.impedance(2e9))
 
 
 def test_only_the_coated_part_adds_unknowns():

@@ -10,12 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from mdao_rcs.charts import coatings, scattering, shapes
 from mdao_rcs.charts.canvas import LABELS, data_url, new_figure
-from mdao_rcs.charts.fields import FIELDS, material_fields
+from mdao_rcs.charts.fields import FIELDS, MATERIAL_FIELDS, material_fields
 from mdao_rcs.files.atomic import atomic_path
 from mdao_rcs.files.units import in_hertz
 from mdao_rcs.mom.looks import direction, fixed_axes
@@ -109,7 +110,10 @@ def _charts(run: FinishedRun, source: tuple[float, float]) -> dict[str, Callable
         charts["constraints"] = partial(progress_charts.constraints, run)
     if study.get("ports"):
         return charts | dict.fromkeys(["overview", "ports"], partial(port_charts.ports_and_band, run))
-    charts |= {"overview": partial(_overview, run), "profiles": partial(shapes.profiles, run.surfaces)}
+    charts |= {
+        "overview": partial(_overview, run, source),
+        "profiles": partial(shapes.profiles, run.surfaces),
+    }
     if "look" in study:
         charts["slices"] = partial(scattering.slices, study["slices"])
         charts |= {field: partial(shapes.comparison, run.surfaces, field, source) for field in FIELDS}
@@ -128,10 +132,15 @@ def _charts(run: FinishedRun, source: tuple[float, float]) -> dict[str, Callable
     return charts
 
 
-def _overview(run: FinishedRun) -> Figure:
+def _overview(run: FinishedRun, source: tuple[float, float]) -> Figure:
     figure = new_figure(6.0, width=8.0)
     side, history = figure.subplots(2)
-    shapes.draw_profile(side, run.surfaces, 1)
-    side.legend(fontsize="small")
+    baseline, optimum = (run.surfaces[design] for design in files.DESIGNS)
+    if "thickness" in optimum.materials and np.array_equal(baseline.vertices, optimum.vertices):
+        scale = coatings.draw_material([side], optimum, "thickness", [optimum], [shapes.eye(source)])
+        figure.colorbar(scale, ax=side, label=MATERIAL_FIELDS["thickness"].label)
+    else:
+        shapes.draw_profile(side, run.surfaces, 1)
+        side.legend(fontsize="small")
     progress_charts.draw_history(history, run)
     return figure

@@ -32,7 +32,8 @@ def design_rows(run: FinishedRun) -> list[tuple[str, float, float]]:
     names = [
         name + f"[{n}]" * (len(values) > 1) for name, values in design.items() for n in range(len(values))
     ]
-    after = [value for values in design.values() for value in values]
+    # What an optimiser leaves of a bound of zero is round-off.
+    after = [x * (abs(x) > 1e-12 * max(map(abs, values))) + 0.0 for values in design.values() for x in values]
     return list(zip(names, baseline, after, strict=True)) if len(after) == len(baseline) else []
 
 
