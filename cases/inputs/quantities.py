@@ -166,7 +166,7 @@ def density(value: object) -> float:
 
 def complex_number(value: object) -> complex:
     """From `17`, `17 - 0.35j`, `17-j0.35` or `17-0.35i`."""
-    text = re.sub(rf"[ij]\*?({_NUMBER})$", r"\1j", _text(value).lower().replace(" ", ""))
+    text = re.sub(rf"[ij]\*?({_NUMBER})$", r"\1j", _text(value).lower().replace(" ", "").replace("–", "-"))
     try:
         number = complex(re.sub(r"i$", "j", text))
     except ValueError:

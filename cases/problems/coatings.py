@@ -44,7 +44,9 @@ class Coatings:
             return options
         coating = CoatingComp(mesh=mesh, frequency=settings.radar.frequency, **options, **self._variables)
         model.add_subsystem("coating", coating, promotes=["*"])
-        model.add_design_var(THICKNESS, lower=settings.coating.min, upper=settings.coating.max)
+        model.add_design_var(
+            THICKNESS, lower=settings.coating.min, upper=settings.coating.max, ref=settings.coating.max
+        )
         if bound := settings.constraints.coating_mass:
             model.add_constraint(MASS, upper=bound.max, ref=bound.max)
         return {**options, "inputs": "impedance"}

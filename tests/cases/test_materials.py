@@ -149,7 +149,7 @@ def test_a_bad_table_is_refused_before_any_solve(old, new, words):
 
 def test_quantities_as_people_type_them():
     assert {
-        quantities.complex_number(text) for text in ("17-0.35j", "17 − j0.35", "17-0.35i", "(17-0.35J)")
+        quantities.complex_number(text) for text in ("17-0.35j", "17 − j0.35", "17–0.35i", "(17-0.35J)")
     } == {17 - 0.35j}
     assert {quantities.density(text) for text in (4500, "4.5 g/cm³", "4500kg/m^3")} == {4500}
     assert quantities.kilograms("80 g") == quantities.kilograms("0.08kg")
