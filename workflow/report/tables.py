@@ -32,9 +32,16 @@ def design_rows(run: FinishedRun) -> list[tuple[str, float, float]]:
     names = [
         name + f"[{n}]" * (len(values) > 1) for name, values in design.items() for n in range(len(values))
     ]
-    # What an optimiser leaves of a bound of zero is round-off.
-    after = [x * (abs(x) > 1e-12 * max(map(abs, values))) + 0.0 for values in design.values() for x in values]
+    after = [value for values in design.values() for value in _without_round_off(values)]
     return list(zip(names, baseline, after, strict=True)) if len(after) == len(baseline) else []
+
+
+def _without_round_off(values: list[Any]) -> list[Any]:
+    """What an optimiser leaves of a bound of zero is shown as zero. A caller may have restated a value as None."""
+    if not all(isinstance(value, float) for value in values):
+        return values
+    least = 1e-12 * max(map(abs, values), default=0.0)
+    return [value if abs(value) > least else 0.0 for value in values]
 
 
 def statistics_rows(cuts: list[dict[str, Any]]) -> list[tuple[str, str, dict[str, tuple[float, float]]]]:
