@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
 
 import mdao_rcs as rcs
+from benchmarks.pictures import save_small
 from mdao_rcs.arrays import Floats
-from mdao_rcs.charts.canvas import ACCENT, COLOURS, new_figure, save, style
+from mdao_rcs.charts.canvas import ACCENT, COLOURS, new_figure, style
 
 FOLDER = (Path(__file__).parents[1] / os.environ.get("MDAO_RCS_DATA", "../shared/data") / "austin").resolve()
 POLARIZATIONS = "VV", "HH"
@@ -86,6 +86,4 @@ def draw(patterns: Sequence[Pattern], path: Path) -> None:
             style(panel, "φ (degrees)", "RCS (dBsm)", f"{pattern.title}, {POLARIZATIONS[n]}")
             labelled |= {line.get_label(): line for line in panel.lines}
     figure.legend(labelled.values(), labelled, loc="outside upper center", ncols=3, frameon=False)
-    save(figure, path)
-    # A palette takes a quarter of the bytes.
-    Image.open(path).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    save_small(figure, path)

@@ -8,9 +8,12 @@ import re
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.harness import table
+from benchmarks.harness import IMAGES, table
+from benchmarks.pictures import save_small
 from mdao_rcs.cases.inputs.names import BUILT_IN
 from mdao_rcs.cases.problems.kinds import read_case
+from mdao_rcs.charts.coatings import materials
+from mdao_rcs.studies.surface_file import read_surface
 
 # The tables that each run leaves out.
 RUNS = {
@@ -28,13 +31,25 @@ def case_text(left_out: list[str]) -> str:
 
 
 def row(name: str, folder: Path) -> list[object]:
-    path = folder / f"{name.replace(' ', '-')}.toml"
+    path = folder / f"{_stem(name)}.toml"
     path.write_text(case_text(RUNS[name]), "utf-8")
     summary = read_case(path, folder / path.stem).run()
     mass = summary["constraints"].get("coating_mass", {"highest": 0})["highest"]
     levels = (f"{summary[f'{key}_dbsm']:.1f}" for key in ("refined_baseline", "refined", "upper"))
     is_good = summary["verified"] and summary["feasible"]
     return [name, *levels, f"{1e3 * mass:.1f}", is_good, summary["iterations"], round(summary["seconds"])]
+
+
+def draw(folder: Path) -> None:
+    optima = {
+        name: read_surface(folder / f"{_stem(name)}/optimized.vtu") for name in ("coating alone", "both")
+    }
+    labelled = {name.capitalize(): surface for name, surface in optima.items()}
+    save_small(materials(labelled, "thickness", (90, 180)), IMAGES / "almond-coated.png")
+
+
+def _stem(name: str) -> str:
+    return name.replace(" ", "-")
 
 
 if __name__ == "__main__":
@@ -54,3 +69,4 @@ if __name__ == "__main__":
             "seconds",
         )
         table(head, (row(name, folder) for name in RUNS))
+        draw(folder)

@@ -8,7 +8,6 @@ import warnings
 from dataclasses import replace
 
 import numpy as np
-from PIL import Image
 from scipy.constants import speed_of_light
 
 import mdao_rcs as rcs
@@ -16,7 +15,8 @@ from benchmarks import austin, mie
 from benchmarks import coated_bodies as coated
 from benchmarks.coated_bodies import ANGLES, BISTATIC, FREQUENCY, MAGRAM, K
 from benchmarks.harness import EDGE, IMAGES, LOOK, table, timed
-from mdao_rcs.charts.canvas import ACCENT, COLOURS, new_figure, save, style
+from benchmarks.pictures import save_small
+from mdao_rcs.charts.canvas import ACCENT, COLOURS, new_figure, style
 from mdao_rcs.materials.kinds import ETA
 
 RADIUS = 0.4
@@ -226,8 +226,7 @@ def plate():
                 panel, "φ (degrees); 0 faces the coating", "RCS (dBsm)", f"{frequency / 1e9:g} GHz, {letters}"
             )
     figure.legend(*panel.get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
-    save(figure, path := IMAGES / "coated-plate.png")
-    Image.open(path).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    save_small(figure, IMAGES / "coated-plate.png")
     table(["GHz", "", "coated broadside (dB)", "bare broadside", "mean error", "solver", "seconds"], rows)
 
 
