@@ -3,6 +3,7 @@
 import os
 from argparse import Namespace
 from collections.abc import Collection
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,6 @@ from scipy.constants import speed_of_light
 
 import mdao_rcs as rcs
 from mdao_rcs.adaptive.goal import DEFAULT_FLOOR, Goal
-from mdao_rcs.cases.cli.materials_file import MaterialsFile
 from mdao_rcs.cases.inputs import bodies
 from mdao_rcs.cases.inputs.names import existing_file
 from mdao_rcs.cases.inputs.quantities import check_bare_edge
@@ -36,14 +36,29 @@ def mesh(arguments: Namespace, options: bodies.SolverOptions = None) -> rcs.Mesh
     return rcs.grade(found, arguments.grading or 0)
 
 
+@dataclass(frozen=True)
+class GivenMaterials:
+    """`options` are those for `solve`, and `files` all that state them. Bare metal has neither."""
+
+    options: dict[str, Any] = field(default_factory=dict)
+    files: tuple[Path, ...] = ()
+
+
 def covered_mesh(
     arguments: Namespace, options: dict[str, Any], *outputs: Path | None
-) -> tuple[rcs.Mesh, MaterialsFile]:
-    """The body, and the file of --materials, none of whose own files may be among the `outputs`."""
-    materials = MaterialsFile.read(arguments.materials)
-    for output, source in product(filter(None, outputs), materials.files):
+) -> tuple[rcs.Mesh, GivenMaterials]:
+    """The body and its --materials, none of whose files may be among the `outputs`."""
+    if arguments.materials is None:
+        return mesh(arguments, options), GivenMaterials()
+    from mdao_rcs.cases.cli.materials_file import MaterialsFile  # pydantic is slow to import.
+
+    stated = MaterialsFile.read(arguments.materials)
+    for output, source in product(filter(None, outputs), stated.files):
         check_output(output, str(source))
-    return materials.on(mesh(arguments, options), arguments.frequency), materials
+    covered = stated.on(mesh(arguments, options), arguments.frequency)
+    if "accuracy" in options:
+        stated.warn_of_ragged_borders(covered)
+    return covered, GivenMaterials({"materials": stated.materials}, stated.files)
 
 
 def _body(

@@ -1,8 +1,8 @@
 """The option --materials: the [[material]] and [[body.region]] tables of a TOML file, which may be a case file."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BaseModel, Field
 
@@ -14,6 +14,7 @@ from mdao_rcs.cases.inputs.schema.tables import Listed, RegionTable
 from mdao_rcs.cases.inputs.selections import raggedness, with_selections
 from mdao_rcs.errors import warn
 from mdao_rcs.materials.covering import Covering
+from mdao_rcs.materials.kinds import Material
 from mdao_rcs.materials.surface_impedance import SurfaceImpedance
 
 
@@ -28,28 +29,25 @@ class _Stated(BaseModel):
 
 @dataclass(frozen=True)
 class MaterialsFile:
-    """`options` are those for `solve`, and `files` all that were read."""
+    """`files` are all that were read: the TOML file and its tables."""
 
-    options: dict[str, Any] = field(default_factory=dict)
-    regions: tuple[RegionTable, ...] = ()
-    files: tuple[Path, ...] = ()
+    materials: dict[str | None, Material]
+    regions: tuple[RegionTable, ...]
+    files: tuple[Path, ...]
 
     @classmethod
-    def read(cls, path: Path | None) -> "MaterialsFile":
-        """With no file, the body is bare metal."""
-        if path is None:
-            return cls()
+    def read(cls, path: Path) -> "MaterialsFile":
         if path.suffix.lower() == ".csv":
             raise rcs.InputError(
                 f'--materials takes a TOML file. Name the table in its [[material]], as file = "{path}".'
             )
         stated = validated(path, read_tables(path), _Stated)
         tables = MaterialTables(stated.material, path.parent)
-        return cls({"materials": tables.materials}, tuple(stated.body.region), (path, *tables.files))
+        return cls(tables.materials, tuple(stated.body.region), (path, *tables.files))
 
     def warn_of_ragged_borders(self, mesh: rcs.Mesh) -> None:
         """Refinement keeps the triangles that a region has chosen, and so no error bar counts that choice."""
-        for name in (one.name for one in self.regions if one.name in self.options["materials"]):
+        for name in (one.name for one in self.regions if one.name in self.materials):
             if raggedness(mesh, name):
                 warn(
                     f"The region {name!r} is made of whole triangles of the first mesh, so its border is ragged. The "
@@ -59,10 +57,8 @@ class MaterialsFile:
 
     def on(self, mesh: rcs.Mesh, frequencies: tuple[float, ...]) -> rcs.Mesh:
         """The mesh with the file's regions. What a later frequency's solve would refuse is refused now."""
-        if not self.options:
-            return mesh
         mesh = with_selections(mesh, self.regions)
-        covering = Covering.of(mesh, self.options["materials"])
+        covering = Covering.of(mesh, self.materials)
         for frequency in frequencies:
             SurfaceImpedance.of(covering, frequency)
         return mesh

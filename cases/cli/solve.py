@@ -38,8 +38,6 @@ def run(arguments: Namespace) -> None:
     options = given.solver_options(arguments) | given.accuracy_options(arguments)
     mesh, materials = given.covered_mesh(arguments, options, arguments.output)
     announce(mesh, given.wavelength(arguments))
-    if "accuracy" in options:
-        materials.warn_of_ragged_borders(mesh)
     saved = SavedSweep.of(arguments.output, mesh, looks, options, materials.files)
     echoes = _sweep(mesh, looks, options | materials.options, arguments.frequency, saved, arguments.resume)
     amplitudes = np.array([each.amplitudes for each in echoes])
