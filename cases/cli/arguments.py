@@ -13,9 +13,12 @@ from scipy.constants import speed_of_light
 
 import mdao_rcs as rcs
 from mdao_rcs.adaptive.goal import DEFAULT_FLOOR, Goal
+from mdao_rcs.cases.cli.console import say
+from mdao_rcs.cases.cli.stored_coating import holds_a_coating
 from mdao_rcs.cases.inputs import bodies
 from mdao_rcs.cases.inputs.names import existing_file
 from mdao_rcs.cases.inputs.quantities import check_bare_edge
+from mdao_rcs.errors import warn
 from mdao_rcs.mom.operators.choice import checked_solver
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -48,14 +51,25 @@ def covered_mesh(
     arguments: Namespace, options: dict[str, Any], *outputs: Path | None
 ) -> tuple[rcs.Mesh, GivenMaterials]:
     """The body and its --materials, none of whose files may be among the `outputs`."""
+    body = Path(arguments.body)
     if arguments.materials is None:
+        if holds_a_coating(body):
+            warn(
+                f"{body} holds a coating's thickness, but is solved as bare metal. To solve it coated, give "
+                "--materials the file that it was made with."
+            )
         return mesh(arguments, options), GivenMaterials()
     from mdao_rcs.cases.cli.materials_file import MaterialsFile  # pydantic is slow to import.
 
     stated = MaterialsFile.read(arguments.materials)
     for output, source in product(filter(None, outputs), stated.files):
         check_output(output, str(source))
-    covered = stated.on(mesh(arguments, options), arguments.frequency)
+    bare = mesh(arguments, options)
+    if holds_a_coating(body):
+        stated = stated.as_stored_in(body, bare)
+    elif stated.varies:
+        say("The coating's thickness is the case's first value. An optimum's is in its run's optimized.vtu.")
+    covered = stated.on(bare, arguments.frequency)
     if "accuracy" in options:
         stated.warn_of_ragged_borders(covered)
     return covered, GivenMaterials({"materials": stated.materials}, stated.files)

@@ -57,6 +57,33 @@ def test_a_coating_is_optimised_within_its_mass(changes):
     assert_refused(command("optimize", "case.toml", "-o", "run", "--resume"), "has changed", "materials")
 
 
+def test_the_optimum_is_solved_again_with_its_own_coating():
+    primer = '[[material.under]]\nthickness = "0.1 mm"\npermittivity = 40\ndensity = 2000\n'
+    summary = optimize(write_case(extra=NOSE + PAINT + primer + COATING))
+    solve = "solve", "run/optimized.vtu", "-f", "1.2GHz", "--phi", "160:180:10"
+    for name, options in ("whole.csv", ()), ("half.csv", ("--symmetry", "y")):
+        outcome = command(*solve, *options, "--materials", "case.toml", "-o", name)
+        assert "thickness is that in run/optimized.vtu" in outcome.err
+        level = 10 * np.log10(
+            np.mean(10 ** (np.genfromtxt(name, delimiter=",", names=True)["rcs_dbsm"] / 10))
+        )
+        assert level == pytest.approx(summary["optimized_dbsm"], abs=1e-6)
+
+    shape_alone = command(
+        "solve", "run/refined.vtu", *solve[2:], "--symmetry", "y", "--materials", "case.toml"
+    )
+    assert "is the case's first value" in shape_alone.err
+    assert "is solved as bare metal" in command(*solve).err
+    assert_refused(command(*solve, "--materials", "case.toml", "--edge", "15mm"), "no longer has those")
+    for tables, words in [
+        (PAINT.replace('region = "nose"', ""), "has no coating on some of the body"),
+        (PAINT + primer.replace("0.1 mm", "3 mm"), "less than its inner layers"),
+        ('[[material]]\nregion = "nose"\nimpedance = 50\n', "where the [[material]] tables give none"),
+    ]:
+        write_materials(tables)
+        assert_refused(command(*solve, "--materials", "ram.toml"), words)
+
+
 def test_a_fixed_material_is_on_the_baseline():
     summary = optimize(write_case(("iterations = 4", "iterations = 0"), extra=NOSE + PAINT))
     (mesh, paint), looks = almond(), rcs.monostatic(90, [160, 170, 180], [["VV"], ["HH"]])
