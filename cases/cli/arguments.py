@@ -64,12 +64,13 @@ def covered_mesh(
     stated = MaterialsFile.read(arguments.materials)
     for output, source in product(filter(None, outputs), stated.files):
         check_output(output, str(source))
-    bare = mesh(arguments, options)
+    covered, stated = stated.on(mesh(arguments, options))
+    stated.warn_of_other_axes(arguments.axes)
     if holds_a_coating(body):
-        stated = stated.as_stored_in(body, bare)
+        stated = stated.as_stored_in(body, covered)
     elif stated.varies:
         say("The coating's thickness is the case's first value. An optimum's is in its run's optimized.vtu.")
-    covered = stated.on(bare, arguments.frequency)
+    stated.check(covered, arguments.frequency)
     if "accuracy" in options:
         stated.warn_of_ragged_borders(covered)
     return covered, GivenMaterials({"materials": stated.materials}, stated.files)

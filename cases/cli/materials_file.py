@@ -22,6 +22,7 @@ from mdao_rcs.materials.surface_impedance import SurfaceImpedance
 
 class _Body(BaseModel):
     region: Annotated[list[RegionTable], Listed] = []
+    axes: str | None = None
 
 
 class _Stated(BaseModel):
@@ -32,10 +33,16 @@ class _Stated(BaseModel):
 
 @dataclass(frozen=True)
 class MaterialsFile:
-    """`files` are all that were read. `varies` says that the file is a case whose coating is a variable."""
+    """What the file states.
+
+    regions: those that it chooses, in the frame that its `axes` give to its own body
+    files:   all that were read for it
+    varies:  whether it is a case whose coating's thickness is a variable
+    """
 
     materials: dict[str | None, Material]
     regions: tuple[RegionTable, ...]
+    axes: str | None
     files: tuple[Path, ...]
     varies: bool
 
@@ -46,17 +53,33 @@ class MaterialsFile:
                 f'--materials takes a TOML file. Name the table in its [[material]], as file = "{path}".'
             )
         stated = validated(path, read_tables(path), _Stated)
-        tables = MaterialTables(stated.material, path.parent)
-        return cls(
-            tables.materials, tuple(stated.body.region), (path, *tables.files), stated.coating is not None
-        )
+        tables, body = MaterialTables(stated.material, path.parent), stated.body
+        files = path, *tables.files
+        return cls(tables.materials, tuple(body.region), body.axes, files, stated.coating is not None)
+
+    def on(self, mesh: rcs.Mesh) -> tuple[rcs.Mesh, "MaterialsFile"]:
+        """The mesh with the file's regions, and the file less those that the mesh had already.
+
+        A run's bodies have its case's regions, and those have moved with the shape.
+        """
+        if kept := [repr(one.name) for one in self.regions if one.name in mesh.regions]:
+            say(f"These regions are the body's own, and are not chosen anew: {', '.join(kept)}.")
+        chosen = tuple(one for one in self.regions if one.name not in mesh.regions)
+        return with_selections(mesh, chosen), replace(self, regions=chosen)
 
     def as_stored_in(self, body: Path, mesh: rcs.Mesh) -> "MaterialsFile":
-        """For a body whose file holds its coating. That file's regions stay as they are, having moved with it."""
-        regions = tuple(one for one in self.regions if one.name not in mesh.regions)
-        materials = with_stored_thickness(body, with_selections(mesh, regions), self.materials)
+        """With the thickness that the body's own file holds. `mesh` has all its regions."""
+        materials = with_stored_thickness(body, mesh, self.materials)
         say(f"The coating's thickness is that in {body}.")
-        return replace(self, materials=materials, regions=regions, files=(*self.files, body))
+        return replace(self, materials=materials, files=(*self.files, body))
+
+    def warn_of_other_axes(self, axes: str | None) -> None:
+        """`axes` are those that the body was read with."""
+        if self.regions and self.axes and self.axes.lower() != (axes or "xyz").lower():
+            warn(
+                f"{self.files[0]} chooses its regions on a body that is turned by axes = {self.axes!r}, and this one "
+                f"is not. If it is the same file, add --axes={self.axes}."
+            )
 
     def warn_of_ragged_borders(self, mesh: rcs.Mesh) -> None:
         """Refinement keeps the triangles that a region has chosen, and so no error bar counts that choice."""
@@ -68,10 +91,8 @@ class MaterialsFile:
                     "make the region a face of the CAD model."
                 )
 
-    def on(self, mesh: rcs.Mesh, frequencies: tuple[float, ...]) -> rcs.Mesh:
-        """The mesh with the file's regions. What a later frequency's solve would refuse is refused now."""
-        mesh = with_selections(mesh, self.regions)
+    def check(self, mesh: rcs.Mesh, frequencies: tuple[float, ...]) -> None:
+        """Refuse now what a later frequency's solve would refuse."""
         covering = Covering.of(mesh, self.materials)
         for frequency in frequencies:
             SurfaceImpedance.of(covering, frequency)
-        return mesh

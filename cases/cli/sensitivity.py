@@ -47,7 +47,12 @@ def run(arguments: Namespace) -> None:
     if picture and "gram" in surface.materials:
         second = picture.with_stem(f"{picture.stem}-coating")
         save(
-            coatings.materials({"": surface}, "gram", source, f"{title}\nTo lower the RCS, coat the blue"),
+            coatings.materials(
+                {"": surface},
+                "gram",
+                source,
+                f"{title}\nTo lower the RCS, coat the blue. Grey parts have no coating",
+            ),
             second,
         )
         say(f"Wrote {second}")

@@ -53,7 +53,8 @@ def _total_thickness(path: Path, mesh: rcs.Mesh) -> Floats:
     if np.max(distances) > _SAME_PLACE * np.ptp(surface.vertices, axis=0).max():
         raise rcs.InputError(
             f"{path} holds a coating's thickness for its own triangles, and the body no longer has those. Leave out "
-            "--edge, --grading, --units and --axes. For a finer mesh, use --accuracy."
+            "--edge, --grading, --units and --axes, and --symmetry unless the run was of a half. For a finer "
+            "mesh, use --accuracy."
         )
     return np.asarray(surface.materials["thickness"][nearest])
 

@@ -39,7 +39,8 @@ MATERIAL_FIELDS = {
     "impedance": Field("|Zs| (Ω)", "YlOrBr", lambda body: body.materials["impedance"]),
     "gram": Field("dB per gram of coating added", "RdBu_r", lambda body: body.materials["gram"]),
 }
-METAL = "#b0bed0"
+# A neutral grey, which no colour of the scales above could be taken for.
+METAL = "#9a9a9a"
 
 
 def material_fields(surfaces: Iterable[Surface]) -> list[str]:

@@ -72,7 +72,9 @@ def test_the_optimum_is_solved_again_with_its_own_coating():
     shape_alone = command(
         "solve", "run/refined.vtu", *solve[2:], "--symmetry", "y", "--materials", "case.toml"
     )
+    assert shape_alone.status == 0, shape_alone.err
     assert "is the case's first value" in shape_alone.err
+    assert "not chosen anew: 'nose'" in shape_alone.err
     assert "is solved as bare metal" in command(*solve).err
     assert_refused(command(*solve, "--materials", "case.toml", "--edge", "15mm"), "no longer has those")
     for tables, words in [
@@ -129,6 +131,15 @@ def test_sensitivity_says_what_a_gram_buys():
 def test_error_bars_say_that_they_leave_out_a_ragged_border():
     write_materials()
     assert "border is ragged" in command("solve", *ALMOND, "--phi", "180", "--accuracy", "3dB").err
+
+
+def test_regions_that_were_chosen_in_other_axes_are_warned_of():
+    rcs.write_mesh("body.stl", rcs.shapes.almond(0.04))
+    write_materials('[body]\naxes = "-xzy"\n' + NOSE + PAINT)
+    solve = "solve", "body.stl", "-f", "1GHz", "--phi", "180", "--materials", "ram.toml"
+    assert "add --axes=-xzy" in command(*solve).err
+    turned = command(*solve, "--axes=-xzy")
+    assert (turned.status, "add --axes" in turned.err) == (0, False)
 
 
 def test_the_materials_table_is_never_written_over():

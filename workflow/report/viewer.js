@@ -2,7 +2,8 @@
 "use strict";
 
 const WIDTH = 900, HEIGHT = 680;
-const BACKGROUND = [244, 246, 248], METAL = [176, 190, 208], LATTICE = [11, 98, 196], WAVE = [217, 72, 15];
+const BACKGROUND = [244, 246, 248], METAL = [176, 190, 208], UNCOATED = [154, 154, 154];
+const LATTICE = [11, 98, 196], WAVE = [217, 72, 15];
 const scene = JSON.parse(document.getElementById("scene").textContent);
 const control = (name) => document.getElementById(name);
 const eye = { theta: scene.eye[0], phi: scene.eye[1] };
@@ -75,7 +76,7 @@ function coloured(body, field) {
   if (!field) return each(() => METAL);
   const phase = control("phase").value * Math.PI / 180, { colours } = scene.fields[field], [low, high] = body.limits[field];
   const places = body.materials[field];
-  if (places) return each((t) => places[t] < 0 ? METAL : colours[Math.round((colours.length - 1) * places[t])]);
+  if (places) return each((t) => places[t] < 0 ? UNCOATED : colours[Math.round((colours.length - 1) * places[t])]);
   const current = (t) => body.current.subarray(6 * t, 6 * t + 6);
   const atInstant = (j) => [0, 1, 2].map((n) => j[n] * Math.cos(phase) - j[n + 3] * Math.sin(phase));
   const value = {
