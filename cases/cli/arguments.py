@@ -13,7 +13,6 @@ from scipy.constants import speed_of_light
 
 import mdao_rcs as rcs
 from mdao_rcs.adaptive.goal import DEFAULT_FLOOR, Goal
-from mdao_rcs.cases.cli.console import say
 from mdao_rcs.cases.cli.stored_coating import holds_a_coating
 from mdao_rcs.cases.inputs import bodies
 from mdao_rcs.cases.inputs.names import existing_file
@@ -52,8 +51,9 @@ def covered_mesh(
 ) -> tuple[rcs.Mesh, GivenMaterials]:
     """The body and its --materials, none of whose files may be among the `outputs`."""
     body = Path(arguments.body)
+    stored = body if holds_a_coating(body) else None
     if arguments.materials is None:
-        if holds_a_coating(body):
+        if stored:
             warn(
                 f"{body} holds a coating's thickness, but is solved as bare metal. To solve it coated, give "
                 "--materials the file that it was made with."
@@ -61,19 +61,12 @@ def covered_mesh(
         return mesh(arguments, options), GivenMaterials()
     from mdao_rcs.cases.cli.materials_file import MaterialsFile  # pydantic is slow to import.
 
-    stated = MaterialsFile.read(arguments.materials)
+    stated = MaterialsFile(arguments.materials)
     for output, source in product(filter(None, outputs), stated.files):
         check_output(output, str(source))
-    covered, stated = stated.on(mesh(arguments, options))
-    stated.warn_of_other_axes(arguments.axes)
-    if holds_a_coating(body):
-        stated = stated.as_stored_in(body, covered)
-    elif stated.varies:
-        say("The coating's thickness is the case's first value. An optimum's is in its run's optimized.vtu.")
-    stated.check(covered, arguments.frequency)
-    if "accuracy" in options:
-        stated.warn_of_ragged_borders(covered)
-    return covered, GivenMaterials({"materials": stated.materials}, stated.files)
+    covered, materials = stated.on(mesh(arguments, options), arguments, stored, "accuracy" in options)
+    files = (*stated.files, stored) if stored else stated.files
+    return covered, GivenMaterials({"materials": materials}, files)
 
 
 def _body(

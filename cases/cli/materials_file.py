@@ -1,9 +1,10 @@
 """The option --materials: the [[material]] and [[body.region]] tables of a TOML file, which may be a case file."""
 
-from dataclasses import dataclass, replace
+from argparse import Namespace
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import BaseModel, Field
 
 import mdao_rcs as rcs
@@ -15,6 +16,7 @@ from mdao_rcs.cases.inputs.schema.materials import MaterialTable
 from mdao_rcs.cases.inputs.schema.tables import Listed, RegionTable
 from mdao_rcs.cases.inputs.selections import raggedness, with_selections
 from mdao_rcs.errors import warn
+from mdao_rcs.files.selection import axes_matrix
 from mdao_rcs.materials.covering import Covering
 from mdao_rcs.materials.kinds import Material
 from mdao_rcs.materials.surface_impedance import SurfaceImpedance
@@ -31,68 +33,67 @@ class _Stated(BaseModel):
     coating: Any = None
 
 
-@dataclass(frozen=True)
 class MaterialsFile:
-    """What the file states.
+    """`files` are all that were read for it: the TOML file and its tables."""
 
-    regions: those that it chooses, in the frame that its `axes` give to its own body
-    files:   all that were read for it
-    varies:  whether it is a case whose coating's thickness is a variable
-    """
-
-    materials: dict[str | None, Material]
-    regions: tuple[RegionTable, ...]
-    axes: str | None
-    files: tuple[Path, ...]
-    varies: bool
-
-    @classmethod
-    def read(cls, path: Path) -> "MaterialsFile":
+    def __init__(self, path: Path) -> None:
         if path.suffix.lower() == ".csv":
             raise rcs.InputError(
                 f'--materials takes a TOML file. Name the table in its [[material]], as file = "{path}".'
             )
-        stated = validated(path, read_tables(path), _Stated)
-        tables, body = MaterialTables(stated.material, path.parent), stated.body
-        files = path, *tables.files
-        return cls(tables.materials, tuple(body.region), body.axes, files, stated.coating is not None)
+        self._stated = validated(path, read_tables(path), _Stated)
+        tables = MaterialTables(self._stated.material, path.parent)
+        self._materials, self.files = tables.materials, (path, *tables.files)
 
-    def on(self, mesh: rcs.Mesh) -> tuple[rcs.Mesh, "MaterialsFile"]:
-        """The mesh with the file's regions, and the file less those that the mesh had already.
+    def on(
+        self, mesh: rcs.Mesh, arguments: Namespace, stored: Path | None, is_refined: bool
+    ) -> tuple[rcs.Mesh, dict[str | None, Material]]:
+        """The mesh with the file's regions, and its materials. What a later frequency would refuse is refused now.
 
-        A run's bodies have its case's regions, and those have moved with the shape.
+        stored:     the body's own file, if that holds its coating's thickness
+        is_refined: whether the solve will refine the mesh, and give error bars
         """
-        if kept := [repr(one.name) for one in self.regions if one.name in mesh.regions]:
+        chosen = self._regions_to_choose(mesh)
+        mesh, materials = with_selections(mesh, chosen), self._materials
+        if chosen:
+            self._warn_of_other_axes(arguments.axes)
+        if stored:
+            materials = with_stored_thickness(stored, mesh, materials)
+            say(f"The coating's thickness is that in {stored}.")
+        elif self._stated.coating is not None:
+            say(
+                "The coating's thickness is the case's first value. An optimum's is in its run's optimized.vtu."
+            )
+        covering = Covering.of(mesh, materials)
+        for frequency in arguments.frequency:
+            SurfaceImpedance.of(covering, frequency)
+        if is_refined:
+            _warn_of_ragged_borders(mesh, [one.name for one in chosen if one.name in materials])
+        return mesh, materials
+
+    def _regions_to_choose(self, mesh: rcs.Mesh) -> list[RegionTable]:
+        """Those that the mesh lacks. A run's bodies have its case's regions, and those have moved with the shape."""
+        regions = self._stated.body.region
+        if kept := [repr(one.name) for one in regions if one.name in mesh.regions]:
             say(f"These regions are the body's own, and are not chosen anew: {', '.join(kept)}.")
-        chosen = tuple(one for one in self.regions if one.name not in mesh.regions)
-        return with_selections(mesh, chosen), replace(self, regions=chosen)
+        return [one for one in regions if one.name not in mesh.regions]
 
-    def as_stored_in(self, body: Path, mesh: rcs.Mesh) -> "MaterialsFile":
-        """With the thickness that the body's own file holds. `mesh` has all its regions."""
-        materials = with_stored_thickness(body, mesh, self.materials)
-        say(f"The coating's thickness is that in {body}.")
-        return replace(self, materials=materials, files=(*self.files, body))
-
-    def warn_of_other_axes(self, axes: str | None) -> None:
-        """`axes` are those that the body was read with."""
-        if self.regions and self.axes and self.axes.lower() != (axes or "xyz").lower():
+    def _warn_of_other_axes(self, given: str | None) -> None:
+        """`given` are those that the body was read with."""
+        axes = self._stated.body.axes
+        if axes and not np.array_equal(axes_matrix(axes), axes_matrix(given or "xyz")):
             warn(
-                f"{self.files[0]} chooses its regions on a body that is turned by axes = {self.axes!r}, and this one "
-                f"is not. If it is the same file, add --axes={self.axes}."
+                f"{self.files[0]} chooses its regions on a body that is turned by axes = {axes!r}, and this one "
+                f"is not. If it is the same file, add --axes={axes}."
             )
 
-    def warn_of_ragged_borders(self, mesh: rcs.Mesh) -> None:
-        """Refinement keeps the triangles that a region has chosen, and so no error bar counts that choice."""
-        for name in (one.name for one in self.regions if one.name in self.materials):
-            if raggedness(mesh, name):
-                warn(
-                    f"The region {name!r} is made of whole triangles of the first mesh, so its border is ragged. The "
-                    "error bars are for that border. To see what it changes, solve again with another --edge, or "
-                    "make the region a face of the CAD model."
-                )
 
-    def check(self, mesh: rcs.Mesh, frequencies: tuple[float, ...]) -> None:
-        """Refuse now what a later frequency's solve would refuse."""
-        covering = Covering.of(mesh, self.materials)
-        for frequency in frequencies:
-            SurfaceImpedance.of(covering, frequency)
+def _warn_of_ragged_borders(mesh: rcs.Mesh, names: list[str]) -> None:
+    """Refinement keeps the triangles that a region has chosen, and so no error bar counts that choice."""
+    for name in names:
+        if raggedness(mesh, name):
+            warn(
+                f"The region {name!r} is made of whole triangles of the first mesh, so its border is ragged. The "
+                "error bars are for that border. To see what it changes, solve again with another --edge, or "
+                "make the region a face of the CAD model."
+            )

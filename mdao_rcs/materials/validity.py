@@ -1,6 +1,6 @@
 """Where a surface impedance is a poor model of a coating. docs/materials.md has the errors behind the limits."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -22,7 +22,7 @@ _CREASE = np.radians(60)
 _RAYS = 100
 
 
-def poor_models(mesh: Mesh, covering: Covering, frequencies: Iterable[float]) -> Iterator[str]:
+def poor_models(mesh: Mesh, covering: Covering, frequencies: Collection[float]) -> Iterator[str]:
     """A warning for each. The texts hold no figure of the design, so that an optimisation shows each once."""
     coatings = [(cover, cover.material) for cover in covering.covers if isinstance(cover.material, Coating)]
     if not coatings:

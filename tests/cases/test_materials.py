@@ -140,6 +140,7 @@ def test_regions_that_were_chosen_in_other_axes_are_warned_of():
     assert "add --axes=-xzy" in command(*solve).err
     turned = command(*solve, "--axes=-xzy")
     assert (turned.status, "add --axes" in turned.err) == (0, False)
+    assert "add --axes" not in command(*solve, "--axes=-x,+z,y").err
 
 
 def test_the_materials_table_is_never_written_over():
